@@ -16,7 +16,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 LONGEST = 80
-_MAX_BITS = 20_000
+_EXACT_BITS = 20_000  # a longer power is taken in floats, so that 9^9^9 cannot hang the page
 _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "⁄": "/", "÷": "/", "×": "*", "·": "*", "√": "sqrt"})
 _TIMES_TEN = re.compile(r"(?<=[\d.])[x*]10\^(?:\(([+-]?\d+)\)|([+-]?\d+))(?![\d.^])")
@@ -57,6 +57,10 @@ class Reading(NamedTuple):
 
     value: Fraction
     leeway: Fraction = Fraction(0)
+
+    def is_rounding_of(self, exact: Fraction) -> bool:
+        """Return whether ``exact`` rounds to this. A tie may go either way, as its float fell."""
+        return abs(self.value - exact) <= self.leeway * (1 + Fraction(1, 10**6))
 
 
 def parse(typed: str, *, whole: bool = False, unit: str = "") -> Fraction:
@@ -166,7 +170,7 @@ def _value(node: ast.expr, numbers: list[Reading]) -> Fraction:
         case ast.BinOp(left, ast.Pow(), right):
             base, power = _value(left, numbers), _value(right, numbers)
             bits = base.numerator.bit_length() + base.denominator.bit_length()
-            if power.denominator == 1 and bits * abs(power) <= _MAX_BITS:
+            if power.denominator == 1 and bits * abs(power) <= _EXACT_BITS:
                 return base**power.numerator
             return Fraction(math.pow(base, power))
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:

@@ -17,9 +17,12 @@ from relkit.explore.controls import Answer, Attempt
 from relkit.explore.core import Explorer
 
 Verdict: TypeAlias = Literal["right", "wrong", "open"]
+Ask: TypeAlias = Callable[..., "Question"]
 
 _TOLERANCE = Fraction(1, 100)
-_DIGITS = 10  # a rounded answer will do if it is at least this many units of its last place
+#: In tolerances: a miss within this is "close", and a rounding that may move a value further has
+#: too few digits to tell it from another.
+_CLOSE = 5
 _RULES = {
     "probability": "Give three significant digits, and more after leading nines.",
     "quantity": "Give three significant digits.",
@@ -39,10 +42,12 @@ class Question:
     ``hint`` is added from the second miss on, and ``working`` solves this variant in a few lines.
     ``asks`` names the number that is wanted, for use in place of the prompt beneath a printed
     exercise. An answer may be typed in any unit that converts to ``unit``.
+
+    The methods are all that another way of setting the question, such as a quiz, needs.
     """
 
     prompt: str
-    answer: Any
+    answer: Any  # any real number: an int, a float, a Fraction, or one of numpy's or sympy's
     mistakes: Sequence[tuple[SupportsFloat, str]] = ()
     kind: Literal["probability", "quantity", "count"] = "probability"
     _: KW_ONLY
@@ -60,51 +65,57 @@ class Question:
         verdict, message = self._verdict(typed)
         return verdict == "right", message
 
+    def exact_answer(self) -> Fraction:
+        """Return the answer as a fraction, whatever kind of number it was given as."""
+        return _exact(self.answer)
+
+    def shown_answer(self) -> str:
+        """Return the answer as the student is shown it, with its unit."""
+        return f"{number(self.answer)} {self.unit}".strip()
+
+    def solution(self) -> list[str]:
+        """Return the lines of the working, and a last one that gives the answer."""
+        lines = [self.working] if isinstance(self.working, str) else self.working
+        return [*lines, f"The answer is {self.shown_answer()}."]
+
+    def slips(self) -> list[tuple[Fraction, str]]:
+        """Return the ``mistakes`` as fractions and, for a probability, its complement too."""
+        other = "That is the probability of the opposite event: check which one is asked for."
+        opposite = [(1 - self.exact_answer(), other)] * (self.kind == "probability")
+        return [(_exact(value), hint) for value, hint in self.mistakes] + opposite
+
+    def tolerance(self, value: Fraction) -> Fraction:
+        """Return how far an entry may lie from ``value``, and still pass for it."""
+        size = min(abs(value), abs(1 - abs(value))) if self.kind == "probability" else abs(value)
+        return Fraction(0) if self.kind == "count" else _TOLERANCE * size
+
     def _verdict(self, typed: str) -> tuple[Verdict, str]:
         """Judge an answer. One that cannot be read, or needs more digits, is still open."""
         try:
             given = read(typed, whole=self.kind == "count", unit=self.unit)
         except ValueError as error:
             return "open", str(error)
-        slips = [hint for value, hint in self._slips() if self._fits(given, value)]
-        precise = self._size(self.answer) >= 2 * _DIGITS * given.leeway and self.kind != "count"
-        rounded = self._rounds_to(given, self.answer)
-        if self._near(given, self.answer) or (rounded and precise and not slips):
-            return "right", f"Right. The answer is {self._shown()}."
-        if rounded:
+        answer = self.exact_answer()
+        miss, tolerance = abs(given.value - answer), self.tolerance(answer)
+        slips = [hint for value, hint in self.slips() if self._fits(given, value)]
+        if miss <= tolerance or (self._fits(given, answer) and not slips):
+            return "right", f"Right. The answer is {self.shown_answer()}."
+        if given.is_rounding_of(answer):
             wanted = "the exact number" if self.kind == "count" else "more digits"
             return "open", f"That is right as far as it goes. Please give {wanted}."
         if self.kind == "probability" and not 0 <= given.value <= 1:
             return "wrong", "Not yet. A probability lies between 0 and 1; add % to a percentage."
         if slips:
             return "wrong", f"Not yet. {slips[0]}"
-        if self.kind != "count" and self._near(given, self.answer, 5):
+        if miss <= _CLOSE * tolerance:
             return "wrong", "Not yet, but close. Carry more digits, and look for a missing term."
         return "wrong", "Not yet. Check your working and try again."
 
-    def _shown(self) -> str:
-        return f"{number(self.answer)} {self.unit}".strip()
-
-    def _slips(self) -> list[tuple[SupportsFloat, str]]:
-        other = "That is the probability of the opposite event: check which one is asked for."
-        opposite = [(1 - _exact(self.answer), other)] * (self.kind == "probability")
-        return [*self.mistakes, *opposite]
-
-    def _size(self, value: SupportsFloat) -> Fraction:
-        exact = abs(_exact(value))
-        return min(exact, abs(1 - exact)) if self.kind == "probability" else exact
-
-    def _near(self, given: Reading, value: SupportsFloat, times: int = 1) -> bool:
-        slack = 0 if self.kind == "count" else times * _TOLERANCE * self._size(value)
-        return abs(given.value - _exact(value)) <= slack
-
-    def _rounds_to(self, given: Reading, value: SupportsFloat) -> bool:
-        # A tie may go either way, whichever side of it the float fell.
-        return abs(given.value - _exact(value)) <= given.leeway * (1 + Fraction(1, 10**6))
-
-    def _fits(self, given: Reading, value: SupportsFloat) -> bool:
-        telling = self._size(value) >= 2 * _DIGITS * given.leeway and self.kind != "count"
-        return self._near(given, value) or (telling and self._rounds_to(given, value))
+    def _fits(self, given: Reading, value: Fraction) -> bool:
+        """Return whether an entry is within tolerance of ``value``, or rounds it finely enough."""
+        tolerance = self.tolerance(value)
+        rounded = given.is_rounding_of(value) and given.leeway <= _CLOSE * tolerance
+        return rounded or abs(given.value - value) <= tolerance
 
 
 def _exact(value: SupportsFloat) -> Fraction:
@@ -112,23 +123,26 @@ def _exact(value: SupportsFloat) -> Fraction:
 
 
 class SelfCheck(Explorer):
-    """An explorer whose one control is the student's answer."""
+    """An explorer whose one control is the student's answer.
 
-    def __init__(
-        self, title: str, ask: Callable[..., Question], choices: dict[str, Sequence[Any]]
-    ) -> None:
+    ``variants`` lists the values that ``ask`` is called with, starting with the printed exercise's.
+    ``question(i)`` is ``ask(**variants[i])``, worked out once.
+    """
+
+    def __init__(self, title: str, ask: Ask, choices: Mapping[str, Sequence[object]]) -> None:
         if empty := [name for name, values in choices.items() if not len(values)]:
             raise ValueError(f"each parameter needs at least one value; got none for {empty}")
         first, *others = (dict(zip(choices, x, strict=True)) for x in product(*choices.values()))
         random.Random(title).shuffle(others)
-        self._ask, self._variants = ask, [first, *others]
-        self._question = cache(lambda i: ask(**self._variants[i]))
+        self.ask, self.variants = ask, [first, *others]
+        self.question = cache(lambda i: ask(**self.variants[i]))
 
         def view(answer: Attempt) -> list[Html]:
-            variant = answer.variant % len(self._variants)
+            variant = answer.variant % len(self.variants)
             if variant == 0 and answer.data:
-                return _feedback(ask(**self._with(json.loads(answer.data))), answer, printed=True)
-            return _feedback(self._question(variant), answer, printed=variant == 0)
+                values = self.variant_with(json.loads(answer.data))
+                return _feedback(ask(**values), answer, printed=True)
+            return _feedback(self.question(variant), answer, printed=variant == 0)
 
         view.__module__, view.__name__ = ask.__module__, ask.__name__
         super().__init__(f"Check yourself: {title}", [Answer("answer", "Your answer")], view)
@@ -137,15 +151,15 @@ class SelfCheck(Explorer):
         """Display the self-check, starting from the numbers of the exercise above it."""
         self.show(answer=Attempt(data=json.dumps(data)))
 
-    def _with(self, data: Mapping[str, Any]) -> dict[str, Any]:
+    def variant_with(self, data: Mapping[str, object]) -> dict[str, object]:
         """Return the first variant with some values replaced, each by the same kind of number."""
-        first = self._variants[0]
+        first = self.variants[0]
         if unknown := sorted(set(data) - set(first)):
             raise ValueError(f"the self-check's parameters are {list(first)}; got {unknown}")
         return first | {name: _like(first[name], value) for name, value in data.items()}
 
 
-def _like(model: Any, value: Any) -> Any:
+def _like(model: Any, value: object) -> object:
     if isinstance(value, list | tuple):
         return type(model)(_like(model[0], x) for x in value)
     return Fraction(str(value)) if isinstance(model, Fraction) else value
@@ -163,15 +177,12 @@ def _feedback(question: Question, attempt: Attempt, printed: bool) -> list[Html]
         hint = question.hint or "Look at the working, and then try new numbers."
         parts.append(paragraph("rk-hint", Html(f"<b>Hint.</b> {markup(hint)}")))
     if attempt.working:
-        lines = [question.working] if isinstance(question.working, str) else question.working
-        steps = "".join(paragraph("", x) for x in [*lines, f"The answer is {question._shown()}."])
+        steps = "".join(paragraph("", line) for line in question.solution())
         parts.append(Html(f'<div class="rk-working">{steps}</div>'))
     return parts
 
 
-def self_check(
-    title: str, /, **choices: Sequence[Any]
-) -> Callable[[Callable[..., Question]], Explorer]:
+def self_check(title: str, /, **choices: Sequence[object]) -> Callable[[Ask], SelfCheck]:
     """Turn a function that returns a ``Question`` into an exercise that checks itself.
 
     Each keyword lists the values of one of the function's parameters. The first variant takes

@@ -25,10 +25,12 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, SupportsFloat
 
+from relkit import UGF
+from relkit.explore import Explorer
 from relkit.explore._self_check import SelfCheck
 from relkit_tools.publish._page import Cell, Number, Page, data_of, phrases
 
-__all__ = ["exercise", "given", "quoted", "says"]
+__all__ = ["coded", "exercise", "given", "quoted", "reads", "says", "written"]
 
 #: Half a unit in the last place, and a little for a tie that a float has missed.
 _ROUNDING = Decimal("0.500001")
@@ -82,8 +84,8 @@ def exercise(check: SelfCheck, *texts: str) -> SimpleNamespace:
     page, name = _running[-1].page, f".{check.view.__name__}"
     shown = next((x.code.strip() for x in page.cells if x.code.strip().endswith(name)), "")
     numbers = [n for x in texts for n in _found(page.find_in_exercise(x, shown), x)[0]]
-    data = check._with(data_of(numbers))
-    return SimpleNamespace(**data, answer=check._ask(**data).answer)
+    data = check.variant_with(data_of(numbers))
+    return SimpleNamespace(**data, answer=check.ask(**data).answer)
 
 
 def quoted(value: SupportsFloat, text: str) -> None:
@@ -97,6 +99,24 @@ def quoted(value: SupportsFloat, text: str) -> None:
     """
     if not _rounds_to(value, Number(text, 0, "", rough=False).printed()):
         raise AssertionError(f"the text says {text}, but the code gives {value}")
+
+
+def reads(explorer: Explorer, words: str, **settings: object) -> float:
+    """Return the number that an explorer prints after ``words``, a regular expression."""
+    found = re.search(rf"{words} (\d[\d,]*(\.\d+)?)", explorer.render(**settings))
+    if not found:
+        raise AssertionError(f"“{explorer.title}” prints no number after “{words}”")
+    return float(found[1].replace(",", ""))
+
+
+def written(u: UGF) -> list[SupportsFloat]:
+    """Return the numbers of a UGF as it is printed: each coefficient, then its level if finite."""
+    return [x for level, p in u.items() for x in (p, level) if x != math.inf]
+
+
+def coded(u: UGF) -> list[SupportsFloat]:
+    """Return the numbers of a UGF as it is typed: each level if finite, then its probability."""
+    return [x for term in u.items() for x in term if x != math.inf]
 
 
 def _uses(phrase: str) -> list[list[Number]]:
@@ -113,12 +133,9 @@ def _found(uses: list[list[Number]], phrase: str) -> list[list[Number]]:
     return uses
 
 
-def _decimal(value: SupportsFloat) -> Decimal:
-    return Decimal(value if isinstance(value, int) else float(value))
-
-
 def _rounds_to(value: SupportsFloat, printed: Decimal) -> bool:
-    computed, last_place = _decimal(value), Decimal(1).scaleb(int(printed.as_tuple().exponent))
+    computed = Decimal(value if isinstance(value, int) else float(value))
+    last_place = Decimal(1).scaleb(int(printed.as_tuple().exponent))
     return computed.is_finite() and abs(computed - printed) <= last_place * _ROUNDING
 
 
@@ -136,7 +153,7 @@ def _compare(number: Number, value: SupportsFloat) -> None:
         run.faults.append(f"{run.page.line(number.start)}: found {found}, expected {expected}")
 
 
-def run_hidden(path: str, index: int, names: dict[str, Any]) -> None:
+def run_hidden(path: str, index: int, names: dict[str, object]) -> None:
     """Run a page's hidden cell a statement at a time, so that one fault does not hide the next."""
     page = Page(Path(path).read_text(encoding="utf-8"))
     run = _Run(page, page.cells[index])
@@ -171,7 +188,7 @@ def unchecked(page: Page) -> list[str]:
     """List the decimals in a page's prose and captions that no hidden cell reads."""
     read: set[int] = set()
     for cell, function, arguments in page.calls():
-        for phrase in phrases(arguments) if function in __all__ else []:
+        for phrase in phrases(arguments) if function in ("exercise", "given", "says") else []:
             check = ast.unparse(arguments[0])
             uses = page.find_in_exercise(phrase, check) if function == "exercise" else []
             for use in uses[:1] or page.find(phrase, cell):
@@ -191,7 +208,7 @@ def unchecked(page: Page) -> list[str]:
 
 def _try_page(path: str) -> list[str]:
     page, faults = Page(Path(path).read_text(encoding="utf-8")), []
-    names: dict[str, Any] = {"display": print}
+    names: dict[str, object] = {"display": print}
     os.environ["MPLBACKEND"] = "agg"
     for index, cell in enumerate(page.cells):
         try:

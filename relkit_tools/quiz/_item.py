@@ -6,13 +6,12 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 from html import escape
-from typing import NamedTuple, SupportsFloat
+from typing import NamedTuple
 
 from relkit.draw.markup import markup, number, sup
-from relkit.explore._self_check import _TOLERANCE, Question, _exact
+from relkit.explore import Question
 
-_DIGITS = 3  # asked of the student; rounding to them uses at most half of the tolerance
-_STORED_DIGITS = 5  # of an answer and the ends of its range
+_STORED_DIGITS = 5  # of an answer and the ends of its range, counted from 100 tolerances
 _RULES = {
     "probability": "Give three significant digits after any leading nines, as in 0.99123.",
     "quantity": "Give three significant digits.",
@@ -31,19 +30,18 @@ class Range(NamedTuple):
 class Item:
     """A question for a platform that keeps ``places`` decimal places of an entry.
 
-    If those cannot hold three digits of the answer, the student enters it times a power of
-    1,000. For a probability near 1, that is done to its complement.
+    If the last of those is coarser than the tolerance, the student enters the answer times a power
+    of 1,000. For a probability near 1, that is done to its complement.
     """
 
     def __init__(self, question: Question, places: int) -> None:
         self.question, self._places = question, places
         self._power = 0
-        size = question._size(question.answer)
-        while 0 < size * 10**self._power < Fraction(10) ** (_DIGITS - 1 - places):
+        answer = question.exact_answer()
+        while 0 < question.tolerance(answer) * 10**self._power < Fraction(1, 10**places):
             self._power += 3
-        near_one = question.kind == "probability" and question.answer > 0.5
-        self._complement = self._power > 0 and near_one
-        self._answer = self._range(question.answer)
+        self._complement = self._power > 0 and question.kind == "probability" and answer > 0.5
+        self._answer = self._range(answer)
         #: The answer's own range, and then each rounding outside it that the self-check accepts.
         self.accepted = [self._answer, *self._roundings()]
 
@@ -60,9 +58,7 @@ class Item:
 
     def working(self) -> str:
         """Return the solution as HTML."""
-        working = self.question.working
-        steps = [working] if isinstance(working, str) else list(working)
-        steps.append(f"The answer is {self.question._shown()}.")
+        steps = self.question.solution()
         if self._power:
             steps.append(f"So enter {number(self._answer.value)}.")
         return "".join(f"<p>{markup(step)}</p>" for step in steps)
@@ -70,7 +66,7 @@ class Item:
     def mistakes(self) -> list[tuple[Range, str]]:
         """Return each typical mistake's range, kept clear of the right ones, and its hint."""
         found = []
-        for slip, hint in self.question._slips():
+        for slip, hint in self.question.slips():
             value, low, high = self._range(slip)
             gap = min(max(right.low - value, value - right.high) for right in self.accepted)
             if gap > 0:
@@ -78,27 +74,26 @@ class Item:
                 found.append((clear, markup(hint)))
         return found
 
-    def _entry(self, value: SupportsFloat) -> Fraction:
+    def _entry(self, value: Fraction) -> Fraction:
         """Return what a student enters who has found ``value``."""
-        unscaled = 1 - _exact(value) if self._complement else _exact(value)
-        return unscaled * Fraction(10) ** self._power
+        return (1 - value if self._complement else value) * Fraction(10) ** self._power
 
-    def _range(self, value: SupportsFloat) -> Range:
-        entry, size = self._entry(value), self.question._size(value) * 10**self._power
-        if self.question.kind == "count" or size == 0:
+    def _range(self, value: Fraction) -> Range:
+        entry, tolerance = self._entry(value), self.question.tolerance(value) * 10**self._power
+        if tolerance == 0:
             whole = Decimal(round(entry))
             return Range(whole, whole, whole)
-        places = min(self._places, _STORED_DIGITS - 1 - math.floor(math.log10(size)))
+        places = min(self._places, _STORED_DIGITS - 1 - math.floor(math.log10(100 * tolerance)))
         step = Fraction(10) ** -places
         # The ends are rounded inwards, so that the self-check accepts them too.
         middle = round(entry / step)
-        low = min(middle, math.ceil((entry - _TOLERANCE * size) / step))
-        high = max(middle, math.floor((entry + _TOLERANCE * size) / step))
+        low = min(middle, math.ceil((entry - tolerance) / step))
+        high = max(middle, math.floor((entry + tolerance) / step))
         return Range(*(Decimal(f"{steps}e{-places}") for steps in (middle, low, high)))
 
     def _roundings(self) -> list[Range]:
         found: list[Range] = []
-        entry = self._entry(self.question.answer)
+        entry = self._entry(self.question.exact_answer())
         for places in range(self._places + 1):
             # Both neighbours are tried, since a tie may be rounded either way.
             for steps in (math.floor(entry * 10**places), math.ceil(entry * 10**places)):

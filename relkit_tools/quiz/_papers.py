@@ -61,7 +61,7 @@ def _solution(exercise: Exercise, paper: int) -> str:
         for wrong, hint in item.mistakes()
     )
     tolerance = "exactly" if item.question.kind == "count" else f"accept {accepted}"
-    answer = f"<b>{escape(item.question._shown())}</b> ({tolerance})"
+    answer = f"<b>{escape(item.question.shown_answer())}</b> ({tolerance})"
     source = f"<em>Paper {paper}. {escape(exercise.name)}</em>"
     return f"<li><p>{answer} {source}</p>{item.working()}{mistakes}</li>"
 

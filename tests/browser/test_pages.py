@@ -144,7 +144,7 @@ def test_explorers_show_what_native_python_computes(opened):
 def test_self_checks_accept_what_native_python_computes(opened):
     for element in opened.page.locator(".rk-check").all():
         check = explorers.load(element.get_attribute("data-source"))
-        question = check._question(1)
+        question = check.question(1)
         typed = str(question.answer) if question.kind == "count" else repr(float(question.answer))
         element.get_by_text("New numbers").dispatch_event("click")
         element.locator("input").fill(typed)

@@ -85,7 +85,7 @@ def test_counts_are_exact_and_quantities_are_within_one_per_cent():
 
 @pytest.mark.parametrize("typed", ["0.963", "96.3%", "0.9634", "0.99^3 - 0.19^3", "R = 0.963"])
 def test_three_rounded_digits_or_the_sum_are_right(typed):
-    assert coverage.group._question(0).judge(typed)[0]
+    assert coverage.group.question(0).judge(typed)[0]
 
 
 @settings(max_examples=300)

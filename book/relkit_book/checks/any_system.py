@@ -13,16 +13,14 @@ def repeated(a: float, b: float, c: float, d: float) -> Question:
     """Ask for the top event of a tree in which two events occur twice."""
     q = {"A": a, "B": b, "C": c, "D": d}
     two, either = gates.AT_LEAST(2, "A", "B", "C"), gates.OR("B", "D")
+    as_independent = a * two.unreliability(q=q) * either.unreliability(q=q)
     return Question(
         "A system fails when A has failed, and at least two of A, B and C have, and B or D has. "
         f"A, B, C and D fail independently, with probabilities {a}, {b}, {c} and {d}. "
         "Find the probability that the system fails.",
         gates.AND("A", two, either).unreliability(q=q),
         [
-            (
-                a * two.unreliability(q=q) * either.unreliability(q=q),
-                "That multiplies the three conditions, but they share A and B.",
-            ),
+            (as_independent, "That multiplies the three conditions, but they share A and B."),
             (b + (1 - b) * c * d, "That is the chance given that A has failed."),
         ],
         asks="the probability that the system fails",

@@ -26,15 +26,13 @@ def least_cut(first: int, second: int, crossover: int, fourth: int, fifth: int) 
     """Ask for the flow through a bridge with known capacities."""
     sizes = first, second, crossover, fourth, fifth
     cuts = {cut: sum(sizes[i] for i in cut) for cut in BRIDGE_CUTS}
+    no_crossover = min(first, fourth) + min(second, fifth)
     return Question(
         f"{_BRIDGE} Pipes 1 to 5 can carry {first}, {second}, {crossover}, {fourth} and {fifth} "
         "L/s. What is the greatest flow?",
         min(cuts.values()),
         [
-            (
-                min(first, fourth) + min(second, fifth),
-                "That is for the two mains alone. Some water can cross by pipe 3.",
-            ),
+            (no_crossover, "That is for the two mains alone. Some water can cross by pipe 3."),
             (min(first + second, fourth + fifth), "That ignores the two cuts through pipe 3."),
         ],
         kind="quantity",
@@ -78,6 +76,7 @@ def shared(p: float, clear: float, size: int, narrowed: int) -> Question:
 def quorum(chair: float, p: float) -> Question:
     """Ask for the chance of a quorum when one member has two votes."""
     votes = flow.parallel(UGF({2: chair, 0: 1 - chair}), *[UGF({1: p, 0: 1 - p})] * 3)
+    split_votes = KOutOfN(3, 5).reliability([chair, chair, p, p, p])
     return Question(
         f"One server has two votes, and is up with probability {chair}. Three more have one vote "
         f"each, and are up with probability {p}. All are independent. What is the probability "
@@ -85,10 +84,7 @@ def quorum(chair: float, p: float) -> Question:
         votes.at_least(3),
         [
             (KOutOfN(3, 4).reliability([chair, p, p, p]), "That gives each server one vote."),
-            (
-                KOutOfN(3, 5).reliability([chair, chair, p, p, p]),
-                "The first server's two votes come and go together.",
-            ),
+            (split_votes, "The first server's two votes come and go together."),
         ],
         asks="the probability of a quorum",
         hint="Pivot on the server with two votes.",

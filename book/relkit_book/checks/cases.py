@@ -35,6 +35,7 @@ def small_code(k: int, rate: float, days: int, m: int) -> Question:
     loss = _cases.annual_loss(k, n, rate=rate, days=days)
     q, ways = -math.expm1(-rate * days / 365), math.comb(n, fatal)
     window = KOutOfN(k, n).unreliability(q=q)
+    one_shard_fewer = _cases.annual_loss(k + 1, n, rate=rate, days=days)
     return Question(
         f"A {k}+{m} code spreads a file over {n} drives, and can read it from any {k}. The drives "
         f"fail independently, {rate} times a year each. Cut a year of 365 days into {days}-day "
@@ -44,10 +45,7 @@ def small_code(k: int, rate: float, days: int, m: int) -> Question:
         loss,
         [
             (loss * days / 365, "That is for one window. A year has many."),
-            (
-                _cases.annual_loss(k + 1, n, rate=rate, days=days),
-                f"The file survives {m} failures. It takes {fatal} to lose it.",
-            ),
+            (one_shard_fewer, f"The file survives {m} failures. It takes {fatal} to lose it."),
             (loss / ways, f"Any {fatal} of the {n} drives will do."),
         ],
         asks="the annual chance of loss",
@@ -94,16 +92,14 @@ def island(n: int, outage: float, busy: int, size: int) -> Question:
     days = {size * (n - 1): busy, size * (n - 2): 365 - busy}
     (high, low), lole = days, sum(count * capacity.below(x) for x, count in days.items())
     often, seldom = (number(capacity.below(x)) for x in days)
+    with_ties = sum(count * capacity.at_most(x) for x, count in days.items())
     return Question(
         f"An island has {n} independent units of {size} MW, each with forced outage rate {outage}. "
         f"The daily peak is {high} MW on {busy} days and {low} MW on the other {365 - busy}. "
         "Find the loss-of-load expectation (LOLE) in days a year.",
         lole,
         [
-            (
-                sum(count * capacity.at_most(x) for x, count in days.items()),
-                "A capacity that equals the peak is enough.",
-            ),
+            (with_ties, "A capacity that equals the peak is enough."),
             (lole / 365, "That is the chance for an average day. Add up over the year."),
             (365 * capacity.below(high), f"Only {busy} days reach the higher peak."),
         ],

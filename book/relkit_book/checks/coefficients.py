@@ -74,19 +74,15 @@ def five_pumps(k: int, old: float, new: float) -> Question:
     """Ask for an unreliability by the recurrence."""
     p = [old] * 3 + [new] * 2
     rows = {i: [number(x, 5) for x in count_distribution(p[:i])[:k]] for i in (3, 4, 5)}
+    swapped = KOutOfN(6 - k, 5).unreliability(p)
+    one_more = KOutOfN(k + 1, 5).unreliability(p)
     return Question(
         f"A station has three old pumps of reliability {old} and two new ones of reliability "
         f"{new}, all independent. It needs {k} of the five. What is its unreliability?",
         KOutOfN(k, 5).unreliability(p),
         [
-            (
-                KOutOfN(6 - k, 5).unreliability(p),
-                f"That is the chance of {k} or more failures. It takes {6 - k} to stop it.",
-            ),
-            (
-                KOutOfN(k + 1, 5).unreliability(p),
-                f"With exactly {k} pumps working the station still works.",
-            ),
+            (swapped, f"That is the chance of {k} or more failures. It takes {6 - k} to stop it."),
+            (one_more, f"With exactly {k} pumps working the station still works."),
             (KOutOfN(k, 5).unreliability(sum(p) / 5), "The pumps differ: do not average them."),
         ],
         asks="the station's unreliability",

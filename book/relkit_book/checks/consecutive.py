@@ -18,17 +18,15 @@ def pipeline(n: int, q: float) -> Question:
     """Ask for the unreliability of a short line."""
     f = {j: Consecutive(2, j).unreliability(q=q) for j in range(2, n + 1)}
     step = number((1 - q) * q**2, 5)
+    ring = Consecutive(2, n, circular=True).unreliability(q=q)
     return Question(
         f"A pipeline has {n} pumping stations in a line, and stops if two neighbours have both "
         f"failed. Each fails with probability {q}, independently. Find its unreliability.",
-        Consecutive(2, n).unreliability(q=q),
+        f[n],
         [
             ((n - 1) * q**2, _OVERLAP),
             (KOutOfN(n - 1, n).unreliability(q=q), _ANYWHERE),
-            (
-                Consecutive(2, n, circular=True).unreliability(q=q),
-                "That is the ring. The two ends of a line are not neighbours.",
-            ),
+            (ring, "That is the ring. The two ends of a line are not neighbours."),
         ],
         asks="the pipeline's unreliability",
         hint="The first fatal run ends at station j if j − 1 and j have failed, j − 2 works, and "

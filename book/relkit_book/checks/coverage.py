@@ -31,29 +31,23 @@ def _failures(p: float, c: float) -> str:
 @self_check("a group of links", n=[3, 2, 4], p=[0.8, 0.9, 0.7], c=[0.95, 0.9, 0.8])
 def group(n: int, p: float, c: float) -> Question:
     """Ask for the chance that a work-sharing group finishes."""
+    perfect, safe = _vote(1, n, p, 1), (p + (1 - p) * c) ** n
     return Question(
         f"{_SHARING} A group has {n} independent links. Each works with probability {p}, and a "
         f"failure is covered with probability {c}. What is the probability that the task is "
         "finished?",
         _vote(1, n, p, c),
         [
-            (_vote(1, n, p, 1), "That assumes that every failure is covered."),
-            (
-                (p + (1 - p) * c) ** n,
-                "That is the chance of no uncovered failure. One link must also work.",
-            ),
+            (perfect, "That assumes that every failure is covered."),
+            (safe, "That is the chance of no uncovered failure. One link must also work."),
             (p**n, "That needs every link to work. The group survives a covered failure."),
-            (
-                _vote(1, n, p, 1) * c,
-                "Coverage applies to each link that fails, not once to the whole group.",
-            ),
+            (perfect * c, "Coverage applies to each link that fails, not once to the whole group."),
         ],
         asks=f"the chance that the task is finished, with a coverage of {c}",
         hint="The task needs no uncovered failure, and at least one link that works.",
         working=[
             _failures(p, c),
-            f"No failure is uncovered with probability (1 − s){sup(n)} = "
-            f"{number((p + (1 - p) * c) ** n, 5)}.",
+            f"No failure is uncovered with probability (1 − s){sup(n)} = {number(safe, 5)}.",
             "Take away the case in which every link has a covered failure: "
             f"(qc){sup(n)} = {number(((1 - p) * c) ** n)}.",
         ],

@@ -8,13 +8,11 @@ from relkit.explore import Question, self_check
 
 __all__ = ["boilers", "bridge", "means", "mirrors", "over_time", "pairs", "terms"]
 
+_LARGE_PUMP = UGF({0: 0.05, 40: 0.15, 80: 0.8})
+
 
 def _written(u: UGF) -> str:
     return " + ".join(f"{number(p)}z{sup(level)}" for level, p in u.items())
-
-
-def _large() -> UGF:
-    return UGF({0: 0.05, 40: 0.15, 80: 0.8})
 
 
 def _filter(best: int = 70) -> UGF:
@@ -155,7 +153,7 @@ def terms(n: int, top: int, step: int) -> Question:
 @self_check("designing with averages", p=[0.9, 0.7, 0.5], best=[70, 80, 90])
 def means(p: float, best: int) -> Question:
     """Ask for the capacity that comes of replacing each unit by its mean."""
-    small, large, filter_ = UGF({0: 1 - p, 50: p}), _large(), _filter(best)
+    small, large, filter_ = UGF({0: 1 - p, 50: p}), _LARGE_PUMP, _filter(best)
     stages = flow.parallel(small, small, large), flow.parallel(filter_, filter_)
     pumps, filters = (stage.mean() for stage in stages)
     return Question(
@@ -218,7 +216,7 @@ def pairs(n: int, k: int, demand: int) -> Question:
 @self_check("a bridge that carries a flow", demand=[80, 70, 110], valve=[0.7, 0.5, 0.3])
 def bridge(demand: int, valve: float) -> Question:
     """Ask for the chance that two lines with a crossover meet a demand."""
-    pump, filter_ = _large(), _filter()
+    pump, filter_ = _LARGE_PUMP, _filter()
     line = flow.series(pump, filter_)
     shut = flow.parallel(line, line).at_least(demand)
     pumps, filters = (flow.parallel(u, u).at_least(demand) for u in (pump, filter_))

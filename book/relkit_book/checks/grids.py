@@ -9,25 +9,26 @@ from relkit.explore import Question, self_check
 __all__ = ["display", "drum", "eight_failures", "hot_spot", "pairs", "six_failures", "strip"]
 
 
+def _overlaps_ignored(blocks: int, q: float) -> list[tuple[float, str]]:
+    """Return the two mistakes of forgetting that 2-by-2 blocks overlap."""
+    return [
+        (blocks * q**4, "That counts a pattern twice when it holds two failed blocks."),
+        (1 - (1 - q**4) ** blocks, "Neighbouring blocks share cells: they are not independent."),
+    ]
+
+
 @self_check("a strip of two rows", columns=[4, 3], q=[0.4, 0.3, 0.5, 0.35, 0.45, 0.6])
 def strip(columns: int, q: float) -> Question:
     """Ask for the unreliability of a grid small enough for inclusion-exclusion."""
-    blocks = columns - 1
+    grid, blocks = Grid((2, 2), (2, columns)), columns - 1
     ends = " The two end blocks give −q⁸ and all three give +q⁸, which cancel." * (columns == 4)
     return Question(
         f"A grid of 2 rows and {columns} columns fails when a 2-by-2 block has all failed. Each "
         f"cell fails with probability {q}, independently. What is the grid's unreliability?",
-        Grid((2, 2), (2, columns)).unreliability(q=q),
+        grid.unreliability(q=q),
         [
-            (blocks * q**4, "That counts a pattern twice when it holds two failed blocks."),
-            (
-                1 - (1 - q**4) ** blocks,
-                "Neighbouring blocks share cells: they are not independent.",
-            ),
-            (
-                Grid((2, 2), (2, columns)).unreliability(q),
-                f"{q} is the chance that a cell fails, not that it works.",
-            ),
+            *_overlaps_ignored(blocks, q),
+            (grid.unreliability(q), f"{q} is the chance that a cell fails, not that it works."),
         ],
         asks=f"the unreliability at q = {q}",
         hint="Use inclusion-exclusion. A set of blocks fails when every cell in their union does.",
@@ -52,11 +53,7 @@ def drum(columns: int, q: float) -> Question:
         Grid((2, 2), size, wrap=(False, True)).unreliability(q=q),
         [
             (Grid((2, 2), size).unreliability(q=q), "One more block lies across the seam."),
-            (columns * q**4, "That counts a pattern twice when it holds two failed blocks."),
-            (
-                1 - (1 - q**4) ** columns,
-                "Neighbouring blocks share cells: they are not independent.",
-            ),
+            *_overlaps_ignored(columns, q),
         ],
         asks=f"the unreliability at q = {q}",
         hint="Call a column failed when both its cells have. The columns form a ring.",
@@ -105,6 +102,7 @@ def display(size: tuple[int, int], q: float) -> Question:
     """Ask for the product bound with a block that is not square."""
     rows, columns = size
     blocks = (rows - 1) * (columns - 2)
+    tiled = 1 - (1 - q**6) ** ((rows // 2) * (columns // 3))
     return Question(
         f"A sensor of {rows} rows and {columns} columns is rejected when a block of 2 rows and 3 "
         f"columns is all dead. Each pixel is dead with probability {q}. Treat the blocks as "
@@ -112,10 +110,7 @@ def display(size: tuple[int, int], q: float) -> Question:
         Grid((2, 3), size).unreliability_bounds(q=q)[1],
         [
             (blocks * q**6, "That sum is an upper bound too, but a looser one. Use the product."),
-            (
-                1 - (1 - q**6) ** ((rows // 2) * (columns // 3)),
-                "Blocks may overlap: count every position, not only those that tile the grid.",
-            ),
+            (tiled, "Blocks may overlap: count every position, not only those that tile the grid."),
         ],
         asks="the upper bound",
         hint="Count the places for a block, overlaps included. The sensor passes if none is dead.",
@@ -167,16 +162,14 @@ def hot_spot(side: int, hot: float, n: int, q: float) -> Question:
     clear = {h: (1 - hot**h * q ** (4 - h)) ** count for h, count in blocks.items()}
     patch, rest = 1 - clear[4], 1 - clear[2] * clear[1] * clear[0]
     mean = q + (hot - q) * side**2 / n**2
+    averaged = 1 - (1 - mean**4) ** ((n - 1) ** 2)
     return Question(
         f"A {n}-by-{n} sensor fails when a 2-by-2 block has all failed. Each cell fails with "
         f"probability q = {q}, except in a {side}-by-{side} patch in the middle, where q = {hot}. "
         "Treat the blocks as independent to find an upper bound on its unreliability.",
         1 - prod(clear.values()),
         [
-            (
-                1 - (1 - mean**4) ** ((n - 1) ** 2),
-                "That uses the mean q. The worst region dominates.",
-            ),
+            (averaged, "That uses the mean q. The worst region dominates."),
             (1 - (1 - hot**4) ** side**2, f"The patch has {side - 1} blocks along each side."),
         ],
         asks="the upper bound on the unreliability",

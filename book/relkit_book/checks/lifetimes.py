@@ -51,16 +51,14 @@ def mission(k: int, t: int, mean: int, n: int) -> Question:
     p = law.reliability(t)
     terms = reversed(count_distribution(p, n=n)[k:])
     formula = " + ".join(_binomial_term(n, failed) for failed in range(n - k + 1))
+    swapped = KOutOfN(n - k + 1, n).lifetime(law).reliability(t)
     return Question(
         f"A probe needs {k} of its {n} independent gyroscopes. Each has an exponential life with "
         f"an MTTF of {mean:,} hours. What is the probability that the probe completes a mission of "
         f"{t:,} hours?",
         life.reliability(t),
         [
-            (
-                KOutOfN(n - k + 1, n).lifetime(law).reliability(t),
-                f"That system fails at failure number {k}. This one needs {k} to work.",
-            ),
+            (swapped, f"That system fails at failure number {k}. This one needs {k} to work."),
             (
                 math.exp(-t / life.mttf()),
                 "The system's life is not exponential. Find p = R(t) for one gyroscope, then vote.",
@@ -82,19 +80,15 @@ def fans(n: int, k: int, mean: int) -> Question:
     """Ask for the MTTF of a vote among exponential components."""
     law = Exponential(1 / mean)
     running = range(n, k - 1, -1)
+    one_more = KOutOfN(k + 1, n).lifetime(law).mttf()
+    k_fail = KOutOfN(n - k + 1, n).lifetime(law).mttf()
     return Question(
         f"A cabinet needs {k} of its {n} independent fans. Each has an exponential life with an "
         f"MTTF of {mean:,} hours. What is the cabinet's MTTF, in hours?",
         KOutOfN(k, n).lifetime(law).mttf(),
         [
-            (
-                KOutOfN(k + 1, n).lifetime(law).mttf(),
-                f"One stretch is missing: the cabinet still works with exactly {k} fans.",
-            ),
-            (
-                KOutOfN(n - k + 1, n).lifetime(law).mttf(),
-                f"That cabinet stops at failure number {k}. This one needs {k} fans to work.",
-            ),
+            (one_more, f"One stretch is missing: the cabinet still works with exactly {k} fans."),
+            (k_fail, f"That cabinet stops at failure number {k}. This one needs {k} fans to work."),
         ],
         kind="quantity",
         asks="the cabinet's MTTF, in hours",
@@ -114,20 +108,16 @@ def ring(shape: int, scale: int) -> Question:
     """Ask for the MTTF of a small ring."""
     law = Weibull(shape, scale)
     answer = Consecutive(2, 4, circular=True).lifetime(law).mttf()
+    line = Consecutive(2, 4).lifetime(law).mttf()
+    vote = KOutOfN(3, 4).lifetime(law).mttf()
     return Question(
         "A ring of 4 relays fails when 2 neighbours have failed. Each relay has a Weibull life "
         f"with shape {shape} and scale {scale} years. What is the ring's MTTF, in years? "
         f"Take Γ(1 + 1/{shape}) = {math.gamma(1 + 1 / shape):.4f}.",
         answer,
         [
-            (
-                Consecutive(2, 4).lifetime(law).mttf(),
-                "That is the line. In the ring, relays 4 and 1 are neighbours too.",
-            ),
-            (
-                KOutOfN(3, 4).lifetime(law).mttf(),
-                "The ring survives two failures if they are opposite each other.",
-            ),
+            (line, "That is the line. In the ring, relays 4 and 1 are neighbours too."),
+            (vote, "The ring survives two failures if they are opposite each other."),
             (answer * scale / law.mttf(), "The scale is not the mean: multiply by the Γ factor."),
         ],
         kind="quantity",

@@ -23,22 +23,18 @@ def seal(first: int, second: int, t: int) -> Question:
     part = Degrading(stages)
     tight, other = (stage.reliability(t) for stage in stages)
     factor = second / (first - second)
+    one_stage = Exponential(1 / (first + second)).reliability(t)
+    side_by_side = KOutOfN(1, 2).lifetime(stages).reliability(t)
     return Question(
         f"A seal stays tight for an exponential time of mean {first} years, then weeps for an "
         f"exponential time of mean {second} years, and then fails. What is the probability that "
         f"it has not failed after {t} years?",
         part.at_least(1).reliability(t),
         [
-            (
-                Exponential(1 / (first + second)).reliability(t),
-                "The means add, but the sum of two exponential times is not exponential.",
-            ),
+            (one_stage, "The means add, but the sum of two exponential times is not exponential."),
             (stages[0].reliability(t), "That is the chance that it is tight. Weeping counts too."),
             (part.state_probabilities(t)[1], "That is the chance that it weeps. Tight counts too."),
-            (
-                KOutOfN(1, 2).lifetime(stages).reliability(t),
-                "The second clock starts when the first stops: add the two times.",
-            ),
+            (side_by_side, "The second clock starts when the first stops: add the two times."),
         ],
         asks="the probability that the seal has not failed",
         hint="Add the chance that it is tight to the chance that it weeps, which is a convolution.",
@@ -84,6 +80,7 @@ def liners(t: int, sds: tuple[int, int], means: tuple[int, int]) -> Question:
     liner = Degrading([Normal(whole, sds[0]), Normal(cracked, sds[1])])
     mean, sd = whole + cracked, math.hypot(*sds)
     p = Normal(mean, sd).reliability(t)
+    sds_added = KOutOfN(2, 3).lifetime(Normal(mean, sum(sds))).reliability(t)
     return Question(
         f"A furnace liner stays whole for a normal time (mean {whole} weeks, standard deviation "
         f"{sds[0]}), then cracked for a normal time (mean {cracked}, standard deviation "
@@ -92,10 +89,7 @@ def liners(t: int, sds: tuple[int, int], means: tuple[int, int]) -> Question:
         MultistateVoting([liner] * 3, [(2, 1)]).at_least(1).reliability(t),
         [
             (liner.at_least(1).reliability(t), "That is one liner. Now take the 2-out-of-3 vote."),
-            (
-                KOutOfN(2, 3).lifetime(Normal(mean, sum(sds))).reliability(t),
-                "Variances add; standard deviations do not.",
-            ),
+            (sds_added, "Variances add; standard deviations do not."),
         ],
         asks="the reliability of the foundry",
         hint="A sum of independent normal times is normal. Find p for one liner, then vote.",
@@ -206,6 +200,7 @@ def unequal(best: float, middle: float, old: tuple[float, float, float]) -> Ques
     new = (round(1 - best - middle, 10), middle, best)
     levels = [(2, 1), (1, 2)]
     top = 1 - (1 - old[2]) * (1 - best)
+    level_one = (1 - old[0]) * (best + middle)
     return Question(
         f"An old compressor is in the states 0, 1 and 2 with probabilities {old[0]}, {old[1]} and "
         f"{old[2]}, and a new one, independently, with {number(new[0])}, {middle} and {best}. "
@@ -214,10 +209,7 @@ def unequal(best: float, middle: float, old: tuple[float, float, float]) -> Ques
         "is in S1 or S2.",
         MultistateVoting([old, new], levels).at_least(1),
         [
-            (
-                (1 - old[0]) * (best + middle),
-                "That is level 1 alone. Level 2 can be met without it.",
-            ),
+            (level_one, "That is level 1 alone. Level 2 can be met without it."),
             (top, "That is S2. Add the one way to be in S1."),
         ],
         asks="the probability of S1 or better",

@@ -16,24 +16,22 @@ _BRIDGE = "A bridge has two lines of two components, and a fifth joins the middl
 def cooling(n: int, c: float, p: float) -> Question:
     """Ask for the reliability of one component in series with a parallel group."""
     parts = [c] + [p] * n
-    pumps = number(1 - (1 - p) ** n, 5)
+    pumps = KOutOfN(1, n).reliability(p)
+    shown = number(pumps, 5)
     return Question(
         f"A cooling loop needs its controller, which has reliability {c}, and at least one of "
         f"{n} pumps, each with reliability {p}. All are independent. Find the loop's reliability.",
         CutSets(n + 1, [[0], range(1, n + 1)]).reliability(parts),
         [
             (KOutOfN(n + 1, n + 1).reliability(parts), "That needs every pump. One is enough."),
-            (
-                KOutOfN(1, n).reliability(p),
-                "That is the pumps alone. The controller is needed too.",
-            ),
+            (pumps, "That is the pumps alone. The controller is needed too."),
             (KOutOfN(1, n + 1).reliability(parts), "The controller is in series with the pumps."),
         ],
         asks=f"the loop's reliability with {n} pumps",
         hint="Replace the pumps by one block, which fails only if they all do.",
         working=[
-            f"At least one pump works with probability 1 − {number(1 - p)}{sup(n)} = {pumps}.",
-            f"The controller is in series with them, so R = {c} × {pumps}.",
+            f"At least one pump works with probability 1 − {number(1 - p)}{sup(n)} = {shown}.",
+            f"The controller is in series with them, so R = {c} × {shown}.",
         ],
     )
 
@@ -43,19 +41,15 @@ def fans(n: int, f: int, q: float) -> Question:
     """Ask for the unreliability of a system stated in the F convention."""
     k = n - f + 1
     terms = [number(x) for x in reversed(count_distribution(q=q, n=n)[:k])]
+    as_g = KOutOfN(f, n).unreliability(q=q)
+    spare = KOutOfN(k - 1, n).unreliability(q=q)
     return Question(
         f"The {n} fans of a cabinet form a {f}-out-of-{n}:F system. Each fails with probability "
         f"{q}, independently. What is the probability that the system fails?",
         KOutOfN(k, n).unreliability(q=q),
         [
-            (
-                KOutOfN(f, n).unreliability(q=q),
-                f"That is {f}-out-of-{n}:G. Here {f} failures stop the system.",
-            ),
-            (
-                KOutOfN(k - 1, n).unreliability(q=q),
-                f"That system survives {f} failures. This one needs n − {f} + 1 working fans.",
-            ),
+            (as_g, f"That is {f}-out-of-{n}:G. Here {f} failures stop the system."),
+            (spare, f"That system survives {f} failures. This one needs n − {f} + 1 working fans."),
             (q**f, f"That is for {f} particular fans. Any {f} of the {n} will do."),
         ],
         asks="the system's unreliability",
@@ -78,6 +72,7 @@ def bridge(p: float, valve: float) -> Question:
         return float(system.unreliability([p, p, middle, p, p]))
 
     up, down = number(failure(1)), number(failure(0))
+    by_paths = (1 - p**2) ** 2 * (1 - valve * p**2) ** 2
     return Question(
         f"{_BRIDGE} The middle component has reliability {valve} and the other four have {p}. "
         "All are independent. What is the probability that the bridge fails?",
@@ -86,10 +81,7 @@ def bridge(p: float, valve: float) -> Question:
             (failure(1), "That is the case in which the middle works. Weigh both cases."),
             (failure(0), "That is the case in which the middle has failed. Weigh both cases."),
             (failure(1 - valve), "The weights of the two cases are the wrong way round."),
-            (
-                (1 - p**2) ** 2 * (1 - valve * p**2) ** 2,
-                "The four paths share components, so they do not fail independently.",
-            ),
+            (by_paths, "The four paths share components, so they do not fail independently."),
         ],
         asks="the exact F, found by pivoting",
         hint="Take the middle as working, then as failed. Each case is series and parallel.",

@@ -60,6 +60,7 @@ def times_counted(k: int, r: int, n: int) -> Question:
     """Ask how often the first two groups of terms count a state."""
     terms = [(a, node) for a, node in lattice.products(k, r) if len(node) <= k + 1]
     first, second = comb(r, k), comb(r, k + 1)
+    all_products = comb(n, k) - k * comb(n, k + 1)
     return Question(
         f"A system has {n} components. You add every product of {k} reliabilities, then subtract "
         f"{k} times every product of {k + 1}. How many times have you counted a state in which "
@@ -68,10 +69,7 @@ def times_counted(k: int, r: int, n: int) -> Question:
         [
             (first, f"That is the count before the products of {k + 1} are subtracted."),
             (first - second, f"Each product of {k + 1} is subtracted {k} times, not once."),
-            (
-                comb(n, k) - k * comb(n, k + 1),
-                f"Only products made from the {r} working components count this state.",
-            ),
+            (all_products, f"Only products made from the {r} working components count this state."),
         ],
         kind="count",
         asks="how many times the state is counted",

@@ -32,4 +32,4 @@ def test_cutting_both_links_of_a_town_leaves_no_route():
     ],
 )
 def test_the_printed_exercises(exercise, by_hand):
-    assert exercise._question(0).answer == pytest.approx(by_hand)
+    assert exercise.question(0).answer == pytest.approx(by_hand)

@@ -24,7 +24,7 @@ from relkit_book.explorers import beyond as explore
     ],
 )
 def test_the_printed_exercises(name, by_hand):
-    assert getattr(check, name)._question(0).answer == pytest.approx(by_hand)
+    assert getattr(check, name).question(0).answer == pytest.approx(by_hand)
 
 
 def test_the_bottleneck_is_the_greatest_flow():

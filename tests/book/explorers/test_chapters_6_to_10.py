@@ -25,7 +25,7 @@ CHECKS, EXPLORERS = (
 
 
 def variants(check):
-    return [(values, check._question(i)) for i, values in enumerate(check._variants)]
+    return [(values, check.question(i)) for i, values in enumerate(check.variants)]
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def variants(check):
     ],
 )
 def test_the_first_variant_has_the_answer_of_the_printed_solution(check, printed):
-    quoted(check._question(0).answer, printed)
+    quoted(check.question(0).answer, printed)
 
 
 @pytest.mark.parametrize("source", CHECKS)

@@ -21,7 +21,7 @@ CHECKS, EXPLORERS = (
 
 
 def variants(check):
-    return [(values, check._question(i)) for i, values in enumerate(check._variants)]
+    return [(values, check.question(i)) for i, values in enumerate(check.variants)]
 
 
 @pytest.mark.parametrize("source", CHECKS)
@@ -70,7 +70,7 @@ def test_the_sum_that_ends_the_working_gives_the_answer(check):
     ],
 )
 def test_the_printed_answer_is_accepted(check, printed):
-    assert check._question(0).judge(printed)[0]
+    assert check.question(0).judge(printed)[0]
 
 
 def test_voting_breaks_even_at_the_answer():
@@ -117,7 +117,7 @@ def test_the_estimates_agree_with_the_bounds():
     patch = range(90, 110)
     q = [[0.05 if i in patch and j in patch else 0.002 for j in range(200)] for i in range(200)]
     high = rk.Grid((2, 2), (200, 200)).unreliability_bounds(q=q)[1]
-    assert grids.hot_spot._question(0).answer == pytest.approx(high)
+    assert grids.hot_spot.question(0).answer == pytest.approx(high)
 
 
 @pytest.mark.parametrize("text", ["0.123456", "1e-9", "0.999999", "5e-324"])

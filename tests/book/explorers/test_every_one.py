@@ -35,7 +35,7 @@ def test_every_corner_draws(source):
 @pytest.mark.parametrize("source", CHECKS)
 def test_every_variant_accepts_its_answer_and_hints_at_each_mistake(source):
     check = explorers.load(source)
-    questions = [check._question(i) for i in range(len(check._variants))]
+    questions = [check.question(i) for i in range(len(check.variants))]
     assert len({markup(question.prompt) for question in questions}) == len(questions) >= 8
     hinted = set()
     for question in questions:

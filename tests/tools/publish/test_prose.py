@@ -5,7 +5,7 @@ import json
 import pytest
 import small_book
 
-from relkit.explore import _web
+from relkit.explore import Integer, _web, explorer
 from relkit_tools.cli import main
 from relkit_tools.publish import _notebooks, prose
 from relkit_tools.publish._page import Page
@@ -86,6 +86,16 @@ def test_a_blank_takes_a_whole_number():
     page = Page("is 10.25, 1,200 and v1.2.3\n```{code-cell}\nx\n```\n")
     assert [x.value() for x in page.find("is #, # and", page.cells[0])[0]] == [10.25, 1200]
     assert page.find("is 1#", page.cells[0]) == page.find("v#", page.cells[0]) == []
+
+
+def test_an_explorers_number_is_read_or_its_absence_reported():
+    @explorer("Cells", Integer("n", "n", 1, 99, 40))
+    def cells(n):
+        return f"It has {n * n:,}, and half is {n / 2}."
+
+    assert (prose.reads(cells, "It has"), prose.reads(cells, "half is", n=3)) == (1600, 1.5)
+    with pytest.raises(AssertionError, match="“Cells” prints no number after “twice is”"):
+        prose.reads(cells, "twice is")
 
 
 def test_a_self_check_takes_its_numbers_from_the_exercise(tmp_path, monkeypatch):
