@@ -1,7 +1,5 @@
 """The explorers' charts: plain SVG, quick enough to redraw while a slider is dragged."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
@@ -253,9 +251,9 @@ class Axis:
             first = math.ceil(math.log10(self.low) - _SLACK)
             last = math.floor(math.log10(self.high) + _SLACK)
             if last > first:
-                stride = max(1, round(_round_step((last - first) / 7)))
+                stride = max(1, round(round_step((last - first) / 7)))
                 return [10.0**e for e in range(first, last + 1) if e % stride == 0]
-        step = _round_step((self.high - self.low) / 6)
+        step = round_step((self.high - self.low) / 6)
         first, last = math.ceil(self.low / step - _SLACK), math.floor(self.high / step + _SLACK)
         return [i * step for i in range(first, last + 1)]
 
@@ -267,7 +265,7 @@ class Axis:
         return number(value, 6)
 
 
-def _round_step(least: float) -> float:
+def round_step(least: float) -> float:
     """Return the first of 1, 2, 5, 10, 20 and so on, at any scale, to reach ``least``."""
     decade = 10.0 ** math.floor(math.log10(least))
     return next(m * decade for m in (1, 2, 5, 10) if m * decade >= least * (1 - _SLACK))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, SupportsFloat
 
 from relkit.draw.markup import number
 from relkit.draw.palette import BLUE, FAILED, GREY, INK, PAPER, WORKING
-from relkit.draw.svg import Point, Style, Svg
+from relkit.draw.svg import Point, Style, Svg, xy
 
 if TYPE_CHECKING:
     from relkit.logic.diagram import Diagram
@@ -49,7 +49,7 @@ def network(
     few characters of ``notes``, and ``weights`` from 0 to 1 for the thickness of a link's line.
     A node that can fail is drawn as a box, like any other component.
     """
-    at = {node: complex(*xy) for node, xy in places.items()} if places else _spread(system)
+    at = {node: complex(*z) for node, z in places.items()} if places else _spread(system)
     parts = {node: i for i, node in enumerate(system.failing_nodes, len(system.edges))}
     labels = {node: _label(node) for node in system.nodes}
     if notes:
@@ -84,7 +84,7 @@ def network(
             middle = a - 14j
             svg.circle(middle.real, middle.imag, 9, **pen)
         else:
-            svg.polyline([(z.real, z.imag) for z in (a, middle, b)], **pen)
+            svg.polyline(xy([a, middle, b]), **pen)
         if system.directed and u != v:
             back = (middle - b) / abs(middle - b)
             tail, tip = (b + back * (half[v] + gap) for gap in (13, 4))
@@ -94,8 +94,7 @@ def network(
         label = str(notes[i]) if notes else "" if isinstance(name, tuple) else _label(name)
         if label or states[i] == 0 or toggle:
             size: Point = max(22, 7 * len(label) + 10), 22
-            click = (toggle, i) if toggle else None
-            svg.component(z.real, z.imag, label, working=states[i], size=size, toggle=click)
+            svg.component(z.real, z.imag, label, working=states[i], size=size, toggle=(toggle, i))
     for node, z in at.items():
         for grown in (3, 0) if node in system.terminals else (0,):
             dx, dy = half[node] + grown, 13 + grown
@@ -104,9 +103,8 @@ def network(
         if node not in parts:
             svg.text(z.real, z.imag, labels[node], size=12)
             continue
-        i, size = parts[node], (2 * half[node], 26)
-        click = (toggle, i) if toggle else None
-        svg.component(z.real, z.imag, labels[node], working=states[i], size=size, toggle=click)
+        i, size, label = parts[node], (2 * half[node], 26), labels[node]
+        svg.component(z.real, z.imag, label, working=states[i], size=size, toggle=(toggle, i))
     return svg
 
 

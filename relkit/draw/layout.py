@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from relkit.draw.palette import GREY, INK, PAPER, WORKING
-from relkit.draw.svg import Point, Svg
+from relkit.draw.svg import Point, Svg, xy
 
 _LEAD = 12  # the wire between a junction and the branches that it joins
 _VOTER = 22  # its radius, which has room for "2 of 3"
@@ -72,8 +72,7 @@ class Layout:
         for wire in placed.wires:
             colour = INK if fed is None else WORKING if wire[0] in live else GREY
             weight = 4 if wire[0] in live else 1.5
-            points = [(z.real, z.imag) for z in wire]
-            svg.polyline(points, stroke=colour, stroke_width=weight, stroke_linecap="round")
+            svg.polyline(xy(wire), stroke=colour, stroke_width=weight, stroke_linecap="round")
         for end in (at, at + self.width):
             colour, fill = (WORKING, WORKING) if end in live else (INK, PAPER)
             svg.circle(end.real, end.imag, 5, stroke=colour, fill=fill)

@@ -98,9 +98,8 @@ class _Drawing:
         return Svg(width, height, alt)
 
     def _part(self, svg: Svg, i: int, x: float, y: float, label: str, width: float) -> None:
-        click = (self.toggle, i) if self.toggle else None
+        size, click = (width, 24), (self.toggle, i)
         radius = 4 if label else width / 2
-        size = width, 24
         svg.component(x, y, label, working=self.works[i], size=size, radius=radius, toggle=click)
 
 

@@ -1,7 +1,5 @@
 """Small pieces of HTML. Plain strings are always escaped; wrap markup in ``Html`` to keep it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal

@@ -66,7 +66,7 @@ class Svg:
         back *= 8 / (abs(back) or 1)
         self.line(x1, y1, x2 + back.real / 2, y2 + back.imag / 2, **style)
         head = [tip, tip + back * (1 + 0.4j), tip + back * (1 - 0.4j)]
-        self.polygon([(z.real, z.imag) for z in head], fill=style.get("stroke", INK), stroke="none")
+        self.polygon(xy(head), fill=style.get("stroke", INK), stroke="none")
 
     def text(
         self,
@@ -103,16 +103,17 @@ class Svg:
         working: bool | None = None,
         size: Point = (34, 34),
         radius: float = 4,
-        toggle: tuple[str, int] | None = None,
+        toggle: tuple[str | None, int] | None = None,
     ) -> None:
         """Draw a component centred on (x, y): blue if working, red and crossed out if failed.
 
         With ``working=None`` it is neutral. ``toggle=(name, i)`` makes a click on it flip entry
-        ``i`` of the explorer's toggles called ``name``, in the built book.
+        ``i`` of the explorer's toggles called ``name``, in the built book. Without a name, it
+        does nothing.
         """
         (width, height), left, top = size, x - size[0] / 2, y - size[1] / 2
         colour = INK if working is None else WORKING if working else FAILED
-        target = f' data-toggle="{escape(toggle[0])}:{toggle[1]}"' if toggle else ""
+        target = f' data-toggle="{escape(toggle[0])}:{toggle[1]}"' if toggle and toggle[0] else ""
         self._parts.append(f"<g{target}>")
         self.rect(left, top, width, height, radius, fill=PAPER, stroke="none")
         tint = 0.05 if working is None else 0.22
@@ -148,12 +149,8 @@ class Svg:
             self.rect(*bar, width - 6, 5, 2, fill=FAILED, fill_opacity=0.3, stroke="none")
             self.rect(*bar, (width - 6) * value, 5, 2, fill=WORKING, stroke="none")
             self.text(x, top + 0.23 * height, label, size=12, font_weight=700)
-            self.text(
-                x,
-                top + 0.58 * height,
-                f"{value:.3g}" if value < 0.9995 or value == 1 else ">.999",
-                size=12,
-            )
+            reading = f"{value:.3g}" if value < 0.9995 or value == 1 else ">.999"
+            self.text(x, top + 0.58 * height, reading, size=12)
 
     @contextmanager
     def group(
@@ -217,6 +214,11 @@ class Svg:
         )
         css = f' style="{_css(style)}"' if style else ""
         self._parts.append(f"<{tag} {attributes}{css}/>")
+
+
+def xy(points: Iterable[complex]) -> list[Point]:
+    """Return the coordinates of points that are written as x + yj."""
+    return [(z.real, z.imag) for z in points]
 
 
 def _points(points: Iterable[Point]) -> str:

@@ -1,16 +1,13 @@
 """The notebook host: an explorer shown with stock ipywidgets."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from html import escape
 from importlib.resources import files
-from typing import Any
 
 import ipywidgets as widgets
 
-from relkit.explore._model import Model, is_pictured
-from relkit.explore.controls import LAST, Attempt, Field
+from relkit.explore.controls import LAST, Attempt, Field, Position, Positions
+from relkit.explore.core import Explorer
 
 # Stock widgets hear no click on a picture, so the picture passes it to the matching switch.
 _CLICK = (
@@ -23,9 +20,9 @@ _PLAY_MS = 900
 class NotebookHost:
     """Keeps the widgets, the settled controls and the one picture in step."""
 
-    def __init__(self, explorer: Model, fields: Sequence[Field]) -> None:
+    def __init__(self, explorer: Explorer, fields: Sequence[Field]) -> None:
         self._explorer, self._syncing = explorer, False
-        self._fields = self._start = fields
+        self._fields = fields
         self._inputs = [_INPUTS[field.kind](field, self._changed) for field in fields]
         drawn = explorer._draw(fields)
         self._view, self._status = widgets.HTML(_clickable(drawn)), widgets.HTML()
@@ -34,32 +31,30 @@ class NotebookHost:
         title = widgets.HTML(
             f'<style>{css}</style><p class="rk-title">{escape(explorer.title)}</p>'
         )
-        reset = widgets.Button(description="Reset", layout={"width": "auto", "flex": "none"})
-        reset.on_click(lambda _: self._show({f.name: f.position for f in self._start}))
+        reset = self._preset("Reset", fields, flex="none")
         head = widgets.HBox([title, reset], layout={"justify_content": "space-between"})
         controls = [
-            _folded(each.widget) if is_pictured(field, drawn) else each.widget
+            _folded(each.widget) if field.is_pictured(drawn) else each.widget
             for each, field in zip(self._inputs, fields, strict=True)
         ]
-        if explorer.presets:
-            controls.insert(0, widgets.HBox([self._preset(name) for name in explorer.presets]))
+        if presets := explorer.presets:
+            buttons = [self._preset(name, explorer._fields_for(presets[name])) for name in presets]
+            controls.insert(0, widgets.HBox(buttons))
         parts = [widgets.VBox(controls), self._view]
         if any(field.kind == "answer" for field in fields):
             parts.reverse()
         self.box = widgets.VBox([head, *parts, self._status], layout={"max_width": "820px"})
         self.box.add_class("rk-widget")
 
-    def _preset(self, name: str) -> Any:
-        fields = self._explorer._fields_for(self._explorer.presets[name])
-        button = widgets.Button(description=name, layout={"width": "auto"})
-        button.on_click(lambda _: self._show({field.name: field.position for field in fields}))
-        return button
+    def _preset(self, name: str, fields: Sequence[Field], **layout: str) -> widgets.Button:
+        positions = {field.name: field.position for field in fields}
+        return _button(name, lambda: self._show(positions), layout={"width": "auto", **layout})
 
     def _changed(self, _: object = None) -> None:
         if not self._syncing:
             self._show({each.name: each.read() for each in self._inputs})
 
-    def _show(self, positions: dict[str, Any]) -> None:
+    def _show(self, positions: Positions) -> None:
         self._syncing = True
         try:
             self._fields = self._explorer._settle(positions)
@@ -79,13 +74,19 @@ def _clickable(view: str) -> str:
     return f'<div onclick="{_CLICK}">{view}</div>' if "data-toggle" in view else view
 
 
-def _folded(widget: Any) -> Any:
+def _button(text: str, pressed: Callable[[], object], **options: object) -> widgets.Button:
+    button = widgets.Button(description=text, **options)
+    button.on_click(lambda _: pressed())
+    return button
+
+
+def _folded(widget: widgets.Widget) -> widgets.Widget:
     fold = widgets.Accordion([widget], selected_index=None)
     fold.set_title(0, "Click a cell in the picture, or open its buttons here")
     return fold
 
 
-def _wide(label: str) -> dict[str, Any]:
+def _wide(label: str) -> dict[str, object]:
     return {
         "description": label,
         "style": {"description_width": "17em"},
@@ -97,28 +98,26 @@ def _options(field: Field) -> list[tuple[str, int]]:
     return [(text, i) for i, text in enumerate(field.texts)]
 
 
-def _menu(field: Field, label: str, value: int | None) -> Any:
+def _menu(field: Field, label: str, value: int | None) -> widgets.Widget:
     return widgets.Dropdown(options=_options(field), value=value, **_wide(label))
 
 
 class _Input:
     """One control's widget, read and written as a position."""
 
-    widget: Any
-
     def __init__(self, field: Field, changed: Callable[[object], None]) -> None:
         self.name, self._changed = field.name, changed
         self.widget = self._build(field)
 
-    def _build(self, field: Field) -> Any:
+    def _build(self, field: Field) -> widgets.Widget:
         self._main = _menu(field, field.label, field.position)
         return self._watched(self._main)
 
-    def _watched(self, widget: Any) -> Any:
+    def _watched(self, widget: widgets.Widget) -> widgets.Widget:
         widget.observe(self._changed, "value")
         return widget
 
-    def read(self) -> Any:
+    def read(self) -> Position:
         return self._main.value
 
     def write(self, field: Field) -> None:
@@ -134,7 +133,7 @@ class _Input:
 class _Integer(_Input):
     """A slider, whose readout can be typed in."""
 
-    def _build(self, field: Field) -> Any:
+    def _build(self, field: Field) -> widgets.Widget:
         limits = {"min": field.low, "max": field.high}
         slider = self._watched(widgets.IntSlider(field.position, **limits, **_wide(field.label)))
         self._main, self._ranged, self._keeps_last = slider, [slider], field.keeps_last
@@ -145,13 +144,12 @@ class _Integer(_Input):
         self._ranged.append(play)
         return widgets.HBox([slider, self._step("‹", -1), self._step("›", 1), play])
 
-    def _step(self, text: str, by: int) -> Any:
+    def _step(self, text: str, by: int) -> widgets.Widget:
         tip = "Next step" if by > 0 else "Previous step"
-        button = widgets.Button(description=text, tooltip=tip, layout={"width": "36px"})
-        button.on_click(lambda _: setattr(self._main, "value", self._main.value + by))
-        return button
+        options = {"tooltip": tip, "layout": {"width": "36px"}}
+        return _button(text, lambda: setattr(self._main, "value", self._main.value + by), **options)
 
-    def read(self) -> Any:
+    def read(self) -> Position:
         at_end = self._keeps_last and self._main.value == self._main.max
         return LAST if at_end else self._main.value
 
@@ -170,7 +168,9 @@ class _Notches:
     ``index`` is that of a group's member, or None for the input that sets them all.
     """
 
-    def __init__(self, field: Field, index: int | None, changed: Callable[[Any], None]) -> None:
+    def __init__(
+        self, field: Field, index: int | None, changed: Callable[[Position], None]
+    ) -> None:
         self._index = index
         if field.menus:
             self.widget = widgets.HBox([_menu(field, "", None)])
@@ -181,9 +181,9 @@ class _Notches:
             self.widget = widgets.HBox([slider, typed])
         self.write(field)
 
-        def moved(change: Any) -> None:
-            self.position = change.new
-            changed(change)
+        def moved(change: dict[str, Position]) -> None:
+            self.position = change["new"]
+            changed(self.position)
 
         for widget in self.widget.children:
             widget.observe(moved, "value")
@@ -204,11 +204,11 @@ class _Notches:
 
 
 class _Slider(_Input):
-    def _build(self, field: Field) -> Any:
+    def _build(self, field: Field) -> widgets.Widget:
         self._notches = _Notches(field, 0, self._changed)
         return self._notches.widget
 
-    def read(self) -> Any:
+    def read(self) -> Position:
         return self._notches.position
 
     def write(self, field: Field) -> None:
@@ -218,7 +218,7 @@ class _Slider(_Input):
 class _Group(_Input):
     """A control whose members are rebuilt when their number changes."""
 
-    def _build(self, field: Field) -> Any:
+    def _build(self, field: Field) -> widgets.Widget:
         self._box = widgets.Box()
         self._box.add_class(f"rk-for-{field.name}")
         self._shape: tuple[int, int] | None = None
@@ -233,71 +233,59 @@ class _Group(_Input):
                 member.close()
         self._fill(field)
 
-    def _members(self, field: Field) -> list[Any]:
+    def _members(self, field: Field) -> list[widgets.Widget]:
         self._box.layout.flex_flow = "column"
         self._each = [_Notches(field, i, self._changed) for i in range(len(field.members))]
         self._all = _Notches(field, None, self._set_all)
         self._width = field.columns
         return [member.widget for member in (self._all, *self._each)]
 
-    def _set_all(self, change: Any) -> None:
-        if self._filling or change.new == "":
-            return
-        for member in self._each:
-            member.position = change.new
-        self._changed(change)
+    def _set_all(self, position: Position) -> None:
+        if position != "":
+            for member in self._each:
+                member.position = position
+            self._changed(position)
 
     def _fill(self, field: Field) -> None:
-        self._filling = True
+        # The input that sets them all goes first, since writing it also moves the others.
         for member in (self._all, *self._each):
             member.write(field)
-        self._filling = False
 
-    def read(self) -> Any:
+    def read(self) -> Position:
         flat = [member.position for member in self._each]
         return _in_rows(flat, self._width) if self._width else flat
 
 
-def _in_rows(flat: list[Any], width: int) -> list[list[Any]]:
+def _in_rows(flat: list[Position], width: int) -> list[list[Position]]:
     return [flat[i : i + width] for i in range(0, len(flat), width or 1)]
 
 
 class _Toggles(_Group):
-    def _members(self, field: Field) -> list[Any]:
+    def _members(self, field: Field) -> list[widgets.Widget]:
         self._width = len(field.position[0]) if field.position else 0
         self._box.layout.flex_flow = "row wrap"
         self._box.layout.width = f"{32 * field.columns}px" if field.columns else None
         size = widgets.Layout(
             width="30px" if field.columns else "auto", margin="1px", padding="0 8px"
         )
-        states = [on for row in field.position for on in row]
-        return [
-            self._toggle(on, name, "" if field.columns else name, size)
-            for name, on in zip(field.members, states, strict=True)
+        buttons = [
+            widgets.ToggleButton(on, tooltip=name, layout=size).add_class("rk-switch")
+            for name, on in zip(field.members, field.switches(), strict=True)
         ]
+        return list(map(self._watched, buttons))
 
     def _fill(self, field: Field) -> None:
-        states = [on for row in field.position for on in row]
-        for button, on in zip(self._box.children, states, strict=True):
-            button.value = on
+        for button, on in zip(self._box.children, field.switches(), strict=True):
+            mark, name = "" if on else field.off_mark, "" if field.columns else button.tooltip
+            button.value, button.description = on, f"{mark} {name}" if mark else name
+            button.icon = "" if mark else "check" if on else "times"
 
-    def _toggle(self, on: bool, name: str, text: str, size: Any) -> Any:
-        button = widgets.ToggleButton(on, description=text, tooltip=name, layout=size)
-
-        def mark(_: object = None) -> None:
-            button.icon = "check" if button.value else "times"
-
-        mark()
-        button.observe(mark, "value")
-        button.add_class("rk-switch")
-        return self._watched(button)
-
-    def read(self) -> Any:
+    def read(self) -> Position:
         return _in_rows([button.value for button in self._box.children], self._width)
 
 
 class _Answer(_Input):
-    def _build(self, field: Field) -> Any:
+    def _build(self, field: Field) -> widgets.Widget:
         self._attempt, self._missed = field.position, set[str]()
         self._main = widgets.Text(field.position.text, continuous_update=False)
         self._main.description, self._main.style.description_width = field.label, "initial"
@@ -310,17 +298,15 @@ class _Answer(_Input):
         ]
         return widgets.Box([self._watched(self._main), *buttons], layout={"flex_flow": "row wrap"})
 
-    def _button(self, text: str, change: Callable[[Attempt], Attempt]) -> Any:
-        def pressed(button: object) -> None:
+    def _button(self, text: str, change: Callable[[Attempt], Attempt]) -> widgets.Widget:
+        def pressed() -> None:
             self._attempt = change(self.read())
             self._main.value = self._attempt.text
-            self._changed(button)
+            self._changed(None)
 
-        button = widgets.Button(description=text)
-        button.on_click(pressed)
-        return button
+        return _button(text, pressed)
 
-    def read(self) -> Any:
+    def read(self) -> Position:
         text = self._main.value
         return self._attempt._replace(text=text, misses=len(self._missed - {text}))
 

@@ -10,19 +10,22 @@ import json
 from collections.abc import Sequence
 from html import escape
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from relkit._released import released_name
 from relkit.draw.markup import Html
 from relkit.explore._answers import LONGEST
-from relkit.explore._model import Model, is_pictured
 from relkit.explore.controls import Field
+
+if TYPE_CHECKING:
+    from relkit.explore.core import Explorer
 
 #: The explorers that a reader's cell has shown, under the names that the page knows them by.
 #: It is None except while such cells run.
-shown_by_cells: dict[str, Model] | None = None
+shown_by_cells: dict[str, Explorer] | None = None
 
 
-def element(explorer: Model, fields: Sequence[Field]) -> Html:
+def element(explorer: Explorer, fields: Sequence[Field]) -> Html:
     """Return the whole explorer with its first frame; its inputs wait for the script."""
     title, source, drawn = escape(explorer.title), _source(explorer), explorer._draw(fields)
     asks = any(field.kind == "answer" for field in fields)
@@ -56,16 +59,16 @@ def respond(source: str, positions: str) -> str:
     return json.dumps({"controls": _controls(fields, view), "view": view, "texts": _texts(fields)})
 
 
-def find(source: str) -> Model:
+def find(source: str) -> Explorer:
     """Return the explorer that the page calls ``source``."""
     if shown_by_cells and source in shown_by_cells:
         return shown_by_cells[source]
     module, _, name = source.partition(":")
-    explorer: Model = getattr(import_module(module), name)
+    explorer: Explorer = getattr(import_module(module), name)
     return explorer
 
 
-def _source(explorer: Model) -> str:
+def _source(explorer: Explorer) -> str:
     """Say where the browser can find the explorer; only the package is sent there."""
     module, name = released_name(explorer.view.__module__), getattr(explorer.view, "__name__", "")
     if module.startswith("relkit.") and getattr(import_module(module), name, None) is explorer:
@@ -80,7 +83,7 @@ def _texts(fields: Sequence[Field]) -> dict[str, str]:
     return {field.name: field.text() for field in fields}
 
 
-def _presets(explorer: Model) -> str:
+def _presets(explorer: Explorer) -> str:
     buttons = "".join(
         f'<button type="button" data-action="preset" '
         f'data-preset="{escape(json.dumps(_texts(explorer._fields_for(values))))}">'
@@ -91,7 +94,7 @@ def _presets(explorer: Model) -> str:
 
 
 def _controls(fields: Sequence[Field], view: str) -> str:
-    return "".join(_control(field, is_pictured(field, view)) for field in fields)
+    return "".join(_control(field, field.is_pictured(view)) for field in fields)
 
 
 def _button(action: str, text: str, name: str = "") -> str:
@@ -173,12 +176,12 @@ def _group(field: Field) -> str:
 
 
 def _toggles(field: Field) -> str:
-    states = [on for row in field.position for on in row]
+    mark = f' data-off="{escape(field.off_mark)}"' * bool(field.off_mark)
     boxes = "".join(
         f'<label class="rk-toggle"><input type="checkbox" autocomplete="off" '
         f'aria-label="{escape(member)}"{" checked" * on}>'
-        f"<span>{'' if field.columns else escape(member)}</span></label>"
-        for member, on in zip(field.members, states, strict=True)
+        f"<span{mark}>{'' if field.columns else escape(member)}</span></label>"
+        for member, on in zip(field.members, field.switches(), strict=True)
     )
     if field.columns:
         return f'<div class="rk-grid" style="--rk-columns:{field.columns}">{boxes}</div>'

@@ -5,8 +5,6 @@ the reader typed or a link supplied.
 ``Control.settle`` turns it into a ``Field``: what to show, and the value that the view gets.
 """
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -31,7 +29,11 @@ __all__ = [
     "Toggles",
 ]
 
-Values: TypeAlias = Mapping[str, Any]
+#: Each kind of control has its own type of position, and its author chooses the type of its value.
+Position: TypeAlias = Any
+Value: TypeAlias = Any
+Positions: TypeAlias = Mapping[str, Position]
+Values: TypeAlias = Mapping[str, Value]
 #: A number, the name of an earlier control, or a function of the earlier controls' values.
 Bound: TypeAlias = int | str | Callable[[Values], int]
 #: The position of a ``Steps`` that stays at its end, wherever the other controls move that.
@@ -45,8 +47,8 @@ class Field:
     kind: Literal["integer", "slider", "sliders", "choice", "toggles", "answer"]
     name: str
     label: str
-    position: Any
-    value: Any
+    position: Position
+    value: Value
     #: The first and last notch of a slider or choice.
     low: int = 0
     high: int = 0
@@ -66,10 +68,22 @@ class Field:
     #: The ``Pick`` that says which of a group's members shows, and the one that it has picked.
     pick: str = ""
     picked: int | None = None
+    #: Whether a group is out of sight, because the picked member has no use for it.
+    hidden: bool = False
+    #: What a switch that is off bears in place of a cross.
+    off_mark: str = ""
 
     def shows(self, member: int | None) -> bool:
         """Tell whether a member of a group is in sight; None is the input that sets them all."""
-        return not self.pick or member == self.picked
+        return not self.pick or (member == self.picked and not self.hidden)
+
+    def switches(self) -> list[bool]:
+        """Return the state of each member of a group of switches."""
+        return [on for row in self.position for on in row]
+
+    def is_pictured(self, view: str) -> bool:
+        """Tell whether the view draws this grid of switches, so that it need not be shown twice."""
+        return bool(self.columns) and f'data-toggle="{self.name}:' in view
 
     def common_thumb(self) -> tuple[int, str]:
         """Return what the input that sets a whole group shows: no text if its members differ."""
@@ -94,10 +108,10 @@ class Control(ABC):
         self.name, self.label = name, label
 
     @abstractmethod
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         """Bring ``position`` within bounds; ``None`` asks for the default."""
 
-    def position_of(self, value: Any) -> Any:
+    def position_of(self, value: Value) -> Position:
         """Return the position that gives ``value``."""
         return value
 
@@ -132,7 +146,7 @@ class Integer(Control):
         super().__init__(name, label)
         self._low, self._high, self._default = low, high, default
 
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         low = self._bound(self._low, earlier)
         high = integer(f"the upper bound of {self.name}", self._bound(self._high, earlier), low)
         wanted = next(x for x in (position, self._default, low) if x is not None)
@@ -155,7 +169,7 @@ class Steps(Integer):
         self._keeps_last = default == LAST
         super().__init__(name, label, low, high, None if self._keeps_last else default)  # type: ignore[arg-type]
 
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         if position == LAST or (position is None and self._keeps_last):
             position = self._bound(self._high, earlier)
         return replace(super().settle(position, earlier), steps=True, keeps_last=self._keeps_last)
@@ -174,10 +188,10 @@ class Slider(Control):
         self,
         name: str,
         label: str,
-        values: Iterable[Any],
-        default: Any = None,
+        values: Iterable[Value],
+        default: Value = None,
         *,
-        text: Callable[[Any], str] = number,
+        text: Callable[[Value], str] = number,
         between: bool = False,
     ) -> None:
         super().__init__(name, label)
@@ -187,7 +201,7 @@ class Slider(Control):
         self._texts = tuple(map(text, self._values))
         self._default = 0 if default is None else self.position_of(default)
 
-    def position_of(self, value: Any) -> int | str:
+    def position_of(self, value: Value) -> int | str:
         for i, candidate in enumerate(self._values):
             floats = isinstance(value, float) and isinstance(candidate, float)
             if math.isclose(candidate, value, rel_tol=1e-12) if floats else candidate == value:
@@ -196,7 +210,7 @@ class Slider(Control):
             return repr(float(value))
         raise ValueError(f"{self.name} must be one of {shown(self._values)}; got {shown(value)}")
 
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         last, position = len(self._values) - 1, self._default if position is None else position
         at, value = self._typed(position) if isinstance(position, str) else (int(position), None)
         at = min(max(at, 0), last)
@@ -267,7 +281,7 @@ class Choice(Slider):
     _kind = "choice"
 
     def __init__(
-        self, name: str, label: str, options: Iterable[str] | Mapping[str, Any], default: Any = None
+        self, name: str, label: str, options: Iterable[str] | Values, default: Value = None
     ) -> None:
         named = dict(options) if isinstance(options, Mapping) else {x: x for x in options}
         super().__init__(name, label, named.values(), default, text=str)
@@ -293,27 +307,18 @@ class Pick(Control):
         super().__init__(name, label)
         self._count, self._rows, self._member, self._default = count, rows, member, default
 
-    def position_of(self, value: Any) -> int:
+    def position_of(self, value: Value) -> int:
         return 0 if value is None else int(value) + 1
 
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         members, _ = self._members(self._count, self._rows, self._member, earlier)
         texts = ("All", *members)
         if isinstance(position, str):
             position = texts.index(position) if position in texts else None
         at = self.position_of(self._default) if position is None else int(position)
         at = min(max(at, 0), len(members))
-        return Field(
-            "choice",
-            self.name,
-            self.label,
-            at,
-            at - 1 if at else None,
-            high=len(members),
-            texts=texts,
-            members=members,
-            thumbs=((at, texts[at]),),
-        )
+        menu = Field("choice", self.name, self.label, at, at - 1 if at else None, 0, len(members))
+        return replace(menu, texts=texts, members=members, thumbs=((at, texts[at]),))
 
 
 class Each(Control):
@@ -321,39 +326,41 @@ class Each(Control):
 
     The view gets a list, row by row if there are ``rows``. ``default`` is repeated as far as it is
     needed. ``member`` names each component, counting from 1. With ``pick``, the name of an earlier
-    ``Pick``, only the picked component's input shows. ``label`` may then follow the earlier values.
+    ``Pick``, only the picked component's input shows. ``label`` may then follow the earlier values,
+    and gives None to hide an input for which the picked component has no use.
     """
 
     def __init__(
         self,
         control: Slider,
         count: Bound,
-        default: Sequence[Any] = (),
+        default: Sequence[Value] = (),
         *,
         rows: Bound | None = None,
         member: str = "Component {}",
         pick: str = "",
-        label: Callable[[Values], str] | None = None,
+        label: Callable[[Values], str | None] | None = None,
     ) -> None:
         super().__init__(control.name, control.label)
         self._each, self._count, self._rows = control, count, rows
         self._member, self._pick, self._label = member, pick, label
-        self._defaults: list[Any] = self.position_of(default) or [None]
+        self._defaults: list[Position] = self.position_of(default) or [None]
 
-    def position_of(self, value: Any) -> list[int | str]:
+    def position_of(self, value: Value) -> list[int | str]:
         return [self._each.position_of(x) for x in value]
 
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         members, columns = self._members(self._count, self._rows, self._member, earlier)
         given = position.split("_") if isinstance(position, str) else list(position or [])
         fitted = self._fitted(given, len(members), columns)
         settled = {at: self._each.settle(at, earlier) for at in set(fitted)}
         each = [settled[at] for at in fitted]
         scale = self._each.settle(None, earlier)
+        label = self._label(earlier) if self._label else self.label
         return Field(
             "sliders",
             self.name,
-            self._label(earlier) if self._label else self.label,
+            self.label if label is None else label,
             [field.position for field in each],
             [field.value for field in each],
             high=scale.high,
@@ -364,9 +371,10 @@ class Each(Control):
             menus=scale.kind == "choice",
             pick=self._pick,
             picked=earlier[self._pick] if self._pick else None,
+            hidden=label is None,
         )
 
-    def _fitted(self, given: list[Any], size: int, columns: int) -> list[Any]:
+    def _fitted(self, given: list[Position], size: int, columns: int) -> list[Position]:
         """Return ``size`` positions. A new member is like most of the others, or else the default.
 
         A host sends a grid as its rows, so that each cell keeps its place when the grid grows.
@@ -399,7 +407,7 @@ class Probabilities(Each):
         slider = Probability(name, label, 1.0, step=step)
         super().__init__(slider, count, defaults, rows=rows, member=member, pick=pick)
 
-    def position_of(self, value: Any) -> list[int | str]:
+    def position_of(self, value: Value) -> list[int | str]:
         return super().position_of(map(float, value))
 
 
@@ -408,6 +416,7 @@ class Toggles(Control):
 
     The view gets a list of bools, or a list of rows. ``count`` may be a list of names. ``off``
     holds the switches that start off: indexes in a row, (row, column) pairs in a grid.
+    A switch that is off bears a cross, or an ``off_mark`` where off does not mean failed.
     """
 
     def __init__(
@@ -418,17 +427,18 @@ class Toggles(Control):
         *,
         rows: Bound | None = None,
         off: Iterable[int | tuple[int, int]] = (),
+        off_mark: str = "",
     ) -> None:
         super().__init__(name, label)
         self._names = tuple(count) if isinstance(count, list) else ()
         self._count = len(count) if isinstance(count, list) else count
-        self._rows = rows
+        self._rows, self._off_mark = rows, off_mark
         self._off = {(0, at) if isinstance(at, int) else at for at in off}
 
-    def position_of(self, value: Any) -> Any:
+    def position_of(self, value: Value) -> Position:
         return [list(value)] if self._rows is None else value
 
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         count = self._bound(self._count, earlier)
         height = 1 if self._rows is None else self._bound(self._rows, earlier)
         if isinstance(position, str):
@@ -441,9 +451,8 @@ class Toggles(Control):
         members, columns = self._members(count, self._rows, "{}", earlier)
         value = list(rows[0]) if self._rows is None else [list(row) for row in rows]
         members = self._names if self._names and not columns else members
-        return Field(
-            "toggles", self.name, self.label, rows, value, members=members, columns=columns
-        )
+        field = Field("toggles", self.name, self.label, rows, value)
+        return replace(field, members=members, columns=columns, off_mark=self._off_mark)
 
 
 class Attempt(NamedTuple):
@@ -462,9 +471,9 @@ class Attempt(NamedTuple):
 class Answer(Control):
     """A box for a typed answer, with buttons to check it, to see the working and for more."""
 
-    def position_of(self, value: Any) -> Attempt:
+    def position_of(self, value: Value) -> Attempt:
         return Attempt(*value)
 
-    def settle(self, position: Any, earlier: Values) -> Field:
+    def settle(self, position: Position, earlier: Values) -> Field:
         attempt = Attempt(*position or ())
         return Field("answer", self.name, self.label, attempt, attempt)

@@ -1,16 +1,19 @@
 """An explorer: some controls, and a pure function from their values to HTML."""
 
-from __future__ import annotations
-
+import inspect
 import os
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING
 
-from relkit.draw.markup import Html
-from relkit.explore._model import Model
+from relkit.core.checks import shown
+from relkit.draw.markup import Html, markup
 from relkit.explore._web import element
-from relkit.explore.controls import Control, Values
+from relkit.explore.controls import LAST, Control, Field, Positions, Value, Values
+
+if TYPE_CHECKING:
+    from ipywidgets import VBox
 
 __all__ = ["Explorer", "explorer"]
 
@@ -26,28 +29,50 @@ _ASLEEP = """<style>
 If you see no controls, click here and press Shift+Enter to wake them.</small></p>"""
 
 
-class Explorer(Model):
+class Explorer:
     """Controls and a view. As the last line of a notebook cell, it shows itself.
 
     ``view`` takes each control's value as a keyword argument. It returns a string of HTML, a
     drawing or a piece from ``relkit.draw``, or a list of them.
     """
 
-    def render(self, **values: Any) -> Html:
+    def __init__(
+        self,
+        title: str,
+        controls: Sequence[Control],
+        view: Callable[..., object],
+        presets: Mapping[str, Values] | None = None,
+    ) -> None:
+        for control in controls:
+            if not isinstance(control, Control):
+                raise TypeError(f"controls must be such as Integer(...); got {shown(control)}")
+        names = [control.name for control in controls]
+        if len(set(names)) < len(names):
+            raise ValueError(f"controls must have different names; got {names}")
+        try:
+            inspect.signature(view).bind(**dict.fromkeys(names))
+        except TypeError as error:
+            raise TypeError(f"view must take the controls {names} as arguments: {error}") from None
+        self.title, self.controls, self.view = title, tuple(controls), view
+        #: Each preset's name, and the values that it gives the controls.
+        self.presets = dict(presets or {})
+        self._settle({})
+
+    def render(self, **values: Value) -> Html:
         """Return the view's HTML, with any controls that are not named at their defaults."""
         return self._draw(self._fields_for(values))
 
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> dict[str, Value]:
         """Return the value with which each control starts."""
         return {field.name: field.value for field in self._settle({})}
 
-    def widget(self, **values: Any) -> Any:
+    def widget(self, **values: Value) -> "VBox":
         """Return the explorer as an ipywidgets box, starting from the given values."""
         from relkit.explore._notebook import NotebookHost
 
         return NotebookHost(self, self._fields_for(values)).box
 
-    def show(self, **values: Any) -> None:
+    def show(self, **values: Value) -> None:
         """Display the explorer, starting from the given values."""
         from IPython.display import display
 
@@ -62,10 +87,57 @@ class Explorer(Model):
     def _ipython_display_(self) -> None:
         self.show()
 
+    def _settle(self, positions: Positions) -> list[Field]:
+        """Settle each control in turn, so that its bounds follow the ones before it."""
+        fields: list[Field] = []
+        for control in self.controls:
+            earlier = {field.name: field.value for field in fields}
+            fields.append(control.settle(positions.get(control.name), earlier))
+        return fields
+
+    def _fields_for(self, values: Values) -> list[Field]:
+        controls = {control.name: control for control in self.controls}
+        if unknown := [name for name in values if name not in controls]:
+            raise TypeError(f"the controls are {list(controls)}; got {unknown}")
+        wanted = {name: controls[name].position_of(value) for name, value in values.items()}
+        fields = self._settle(wanted)
+        for field in fields:
+            if field.kind == "integer" and wanted.get(field.name, LAST) not in (field.value, LAST):
+                raise ValueError(
+                    f"{field.name} must be from {field.low} to {field.high}; "
+                    f"got {wanted[field.name]}"
+                )
+            if field.members and wanted.get(field.name, field.position) != field.position:
+                raise ValueError(
+                    f"{field.name} must have {len(field.members)} entries; "
+                    f"got {shown(values[field.name])}"
+                )
+        return fields
+
+    def _draw(self, fields: Sequence[Field]) -> Html:
+        drawn = self.view(**{field.name: field.value for field in fields})
+        if drawn is None:
+            raise TypeError(f"the view of {self.title!r} must return what to show; got None")
+        parts = drawn if isinstance(drawn, list | tuple) else [drawn]
+        view = "".join(part if isinstance(part, str) else markup(part) for part in parts)
+        return Html(view + _lighting(view))
+
+
+def _lighting(view: str) -> str:
+    """Return the style by which pointing at a term shows what it lights.
+
+    It needs no script, so it works in Jupyter too. A tap or the Tab key gives the term the focus.
+    """
+    rules = [
+        f'.rk-view:has([data-term="{key}"]:is(:hover,:focus)) [data-lit~="{key}"]'
+        for key in dict.fromkeys(re.findall(r'data-term="([\w-]+)"', view))
+    ]
+    return f"<style>{','.join(rules)}{{opacity:1}}</style>" if rules else ""
+
 
 def explorer(
     title: str, *controls: Control, presets: Mapping[str, Values] | None = None
-) -> Callable[[Callable[..., Any]], Explorer]:
+) -> Callable[[Callable[..., object]], Explorer]:
     """Turn a function into an explorer.
 
     Each of ``presets`` is a button, which gives the controls its values or else their defaults.

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import pytest
 from browser import driving
-from explore.bench import bench
+from explore.bench import bench, optional
 from playwright.sync_api import expect
 
 from relkit.explore import _web
@@ -14,11 +14,12 @@ STATIC = files("relkit.explore") / "static"
 
 
 @pytest.fixture
-def page(browser, monkeypatch):
+def page(browser, monkeypatch, request):
+    shown = getattr(request, "param", bench)
     monkeypatch.setattr(_web, "shown_by_cells", {})
     tab = driving.Tab(browser, has_touch=True)
     tab.page.expose_function("respond", _web.respond)
-    tab.page.set_content(_web.element(bench, bench._settle({})))
+    tab.page.set_content(_web.element(shown, shown._settle({})))
     for name in ("view.css", "explorer.css"):
         tab.page.add_style_tag(path=STATIC / name)
     tab.page.add_script_tag(path=STATIC / "explorer.js")
@@ -88,3 +89,17 @@ def test_a_term_lights_its_own_shapes(page):
     expect(light).to_have_css("opacity", "0")
     page.locator('[data-term="first"]').focus()
     expect(light).to_have_css("opacity", "1")
+
+
+@pytest.mark.parametrize("page", [optional], indirect=True)
+def test_an_input_that_the_picked_member_does_not_use_is_hidden(page):
+    for picked, sliders in [("Component 2", 1), ("Component 1", 0)]:
+        page.locator('[data-name="part"] select').select_option(label=picked)
+        expect(page.locator('[data-name="spare"] [type=range]:visible')).to_have_count(sliders)
+
+
+@pytest.mark.parametrize("page", [optional], indirect=True)
+def test_a_switch_that_is_off_bears_its_own_mark(page):
+    marks = "spans => spans.map(span => getComputedStyle(span, '::before').content)"
+    off, on = page.locator(".rk-toggle span").evaluate_all(marks)
+    assert ("■" in off, "✓" in on) == (True, True)

@@ -3,7 +3,18 @@
 import json
 
 from relkit.draw import Html, Svg, formula, result, term
-from relkit.explore import Choice, Each, Integer, Pick, Probabilities, Probability, Steps, explorer
+from relkit.explore import (
+    Choice,
+    Each,
+    Integer,
+    Pick,
+    Probabilities,
+    Probability,
+    Slider,
+    Steps,
+    Toggles,
+    explorer,
+)
 
 
 @explorer(
@@ -28,3 +39,18 @@ def bench(n, part, kind, p, weak, cells, step):
         svg.circle(250, 100, 9)
     values = {"n": n, "part": part, "kind": kind, "p": p, "cells": cells, "step": step}
     return [result(json.dumps(values)), svg, formula(Html(term("a", "first") + term("b", "other")))]
+
+
+@explorer(
+    "Inputs that come and go",
+    Pick("part", "Part", 2, default=0),
+    Each(
+        Slider("spare", "Spare", [1, 2, 3]),
+        2,
+        pick="part",
+        label=lambda earlier: None if earlier["part"] == 0 else "Spare",
+    ),
+    Toggles("new", "New", 2, off=[0], off_mark="■"),
+)
+def optional(part, spare, new):
+    return result(json.dumps({"part": part, "spare": spare, "new": new}))

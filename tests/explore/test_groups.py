@@ -5,7 +5,7 @@ import json
 import re
 
 import pytest
-from explore.bench import bench
+from explore.bench import bench, optional
 
 
 def values(view):
@@ -47,3 +47,21 @@ def test_the_widgets_set_all_or_the_picked_one():
     presets.children[0].click()
     assert values(view.value) == values(bench.render(**bench.presets["The example"]))
     assert not status.value
+
+
+def test_the_widgets_hide_an_input_that_the_picked_member_does_not_use():
+    _, controls, _, status = optional.widget().children
+    part, spare, _ = controls.children
+    for picked, expected in [(1, []), (2, ["Spare: Component 2"]), (1, [])]:
+        part.value = picked
+        rows = [row for row in spare.children if row.layout.display != "none"]
+        assert [row.children[0].description for row in rows] == expected
+    assert not status.value
+
+
+def test_the_widgets_mark_a_switch_that_is_off_as_they_are_told():
+    _, controls, _, _ = optional.widget().children
+    first, second = controls.children[2].children[1].children
+    assert [(x.description, x.icon) for x in (first, second)] == [("■ 1", ""), ("2", "check")]
+    first.value, second.value = True, False
+    assert [(x.description, x.icon) for x in (first, second)] == [("1", "check"), ("■ 2", "")]

@@ -1,15 +1,14 @@
 """What the coverage workbench shows: the text of each step, and the picture of the system."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import accumulate
 from math import inf
+from typing import NamedTuple
 
 from relkit.draw import Html, Svg, formula, note, number, sub, table, term
 from relkit.draw.palette import FAILED, GREY, ORANGE, WORKING
+from relkit.draw.svg import Point
 from relkit_book.explorers import _work_sharing as method
 from relkit_book.explorers._work_sharing import COVERED, UNCOVERED, WORKS, Polynomial, Term, Unit
 
@@ -19,12 +18,11 @@ _PITCH = 62  # from one unit to the next: room for the word "uncovered"
 _STAR = "∗"
 
 
-@dataclass
-class Step:
+class Step(NamedTuple):
     """A headline, and lines that each name a polynomial, with or without a starred term."""
 
     headline: str
-    lines: list[tuple[str, Polynomial]] = field(default_factory=list)
+    lines: list[tuple[str, Polynomial]]
     remark: str = ""
 
 
@@ -39,16 +37,9 @@ def steps(k: int, units: tuple[Unit, ...], rest: bool) -> tuple[list[Step], Poly
         return u if k > 1 else method.needing(1, u)
 
     pairs = "An exponent is (time, units working). " * (k > 1)
-    found = [
-        Step(
-            "Split each unit's UGF into its covered part û and its uncovered term.",
-            [
-                (f"u{sub(i + 1)}", counted(hat) | _starred([unit]))
-                for i, (unit, hat) in enumerate(zip(units, hats, strict=True))
-            ],
-            f"{pairs}The covered part is all but the starred term.",
-        )
-    ]
+    lines = [(f"u{sub(i + 1)}", counted(hats[i]) | _starred([x])) for i, x in enumerate(units)]
+    headline = "Split each unit's UGF into its covered part û and its uncovered term."
+    found = [Step(headline, lines, f"{pairs}The covered part is all but the starred term.")]
     for i in range(1, len(units)):
         so_far, joining = " ⊗ ".join(f"û{sub(j + 1)}" for j in range(i)), f"û{sub(i + 1)}"
         lines = [
@@ -61,42 +52,27 @@ def steps(k: int, units: tuple[Unit, ...], rest: bool) -> tuple[list[Step], Poly
 
     covered, star = method.needing(k, partial[-1]), method.uncovered(units)
     factors = " × ".join(number(1 - unit.states().get(UNCOVERED, 0)) for unit in units)
-    found.append(
-        Step(
-            f"Add the uncovered term: 1 − {factors} = {number(star.probability, DIGITS)}.",
-            [("group", covered | _starred(units))],
-            f"Terms with fewer than {k} units working have become failures. " * (k > 1)
-            + "One uncovered failure is enough for the starred term.",
-        )
-    )
+    headline = f"Add the uncovered term: 1 − {factors} = {number(star.probability, DIGITS)}."
+    remark = f"Terms with fewer than {k} units working have become failures. " * (k > 1)
+    remark += "One uncovered failure is enough for the starred term."
+    found.append(Step(headline, [("group", covered | _starred(units))], remark))
 
     shared = method.collected([*covered.items(), (inf, star)])
     plain = method.without_sharing(k, units)
     plain_lines = [("group", plain)]
     if rest:
         (links, system), plain = method.with_the_rest(shared), method.with_the_rest(plain)[1]
-        in_parallel, in_series = ("with C3", links), ("with C4", system)
-        found += [
-            Step(
-                "Put C3 in parallel: take the smaller time.",
-                [("group", shared), ("C3", method.outside("C3")), in_parallel],
-                "Outside the group, the starred term is an ordinary failure.",
-            ),
-            Step(
-                "Put C4 in series: add the times.",
-                [in_parallel, ("C4", method.outside("C4")), in_series],
-            ),
-        ]
+        lines = [("group", shared), ("C3", method.outside("C3")), ("with C3", links)]
+        remark = "Outside the group, the starred term is an ordinary failure."
+        found.append(Step("Put C3 in parallel: take the smaller time.", lines, remark))
+        lines = [("with C3", links), ("C4", method.outside("C4")), ("with C4", system)]
+        found.append(Step("Put C4 in series: add the times.", lines))
         shared = system
         plain_lines.append(("with C3 and C4", plain))
     wait = "the first result" if k == 1 else f"{k} results"
-    found.append(
-        Step(
-            f"Without sharing, each unit does the whole task, and we wait for {wait}.",
-            plain_lines,
-            "An uncovered failure is then no worse than a covered one.",
-        )
-    )
+    headline = f"Without sharing, each unit does the whole task, and we wait for {wait}."
+    remark = "An uncovered failure is then no worse than a covered one."
+    found.append(Step(headline, plain_lines, remark))
     return found, shared, plain
 
 
@@ -124,22 +100,20 @@ def working(step: Step) -> Iterator[Html]:
         yield note(step.remark)
 
 
-def _exponent(x: object) -> str:
+def _exponent(x: method.Exponent) -> str:
     if isinstance(x, tuple):
         return f"({number(x[0])},\N{NO-BREAK SPACE}{x[1]})"
-    return x if isinstance(x, str) else number(x)  # type: ignore[arg-type]
+    return x if isinstance(x, str) else number(x)
 
 
 def answers(deadline: float, rows: Sequence[tuple[str, tuple[float, float]]]) -> Html:
     """Set out each named pair of R and Ω."""
     limit = number(deadline)
-    return table(
-        ["", f"R({limit})", f"Ω({limit}), s"],
-        [
-            (name, number(r, DIGITS), number(mean, DIGITS) if mean < inf else "none")
-            for name, (r, mean) in rows
-        ],
-    )
+    lines = [
+        (name, number(r, DIGITS), number(mean, DIGITS) if mean < inf else "none")
+        for name, (r, mean) in rows
+    ]
+    return table(["", f"R({limit})", f"Ω({limit}), s"], lines)
 
 
 def picture(k: int, units: Sequence[Unit], picked: int | None, rest: bool, step: Step) -> Svg:
@@ -157,25 +131,19 @@ def picture(k: int, units: Sequence[Unit], picked: int | None, rest: bool, step:
         svg.polyline([(left - 10, 52), (left - 10, 120), (right + 10, 120), (right + 10, 52)])
         for name, x, y in [("C3", middle, 120), ("C4", 374.0, 52)]:
             svg.component(x, y, name, size=(36, 24))
-            _light(svg, step, name, (x - 18, y - 12, 36, 24), label_at=None)
+            _light(svg, step, name, (x, y), (36, 24))
     for i, unit in enumerate(units):
         x = middle + _PITCH * (i - (len(units) - 1) / 2)
         label = f"{i + 1}: {number(unit.time, 3)} s"
         svg.gauge(x, 44, label, unit.p, handle=("p", i), size=(54, 44), picked=picked == i)
         with svg.group(handle=("c", i)):
             svg.text(x, 77, f"c = {number(unit.c, 3)}", size=12)
-        _light(svg, step, unit.name, (x - 27, 22, 54, 44), label_at=(x, 93))
+        _light(svg, step, unit.name, (x, 44), (54, 44), says=True)
     return svg
 
 
-def _light(
-    svg: Svg,
-    step: Step,
-    name: str,
-    box: tuple[float, float, float, float],
-    label_at: tuple[float, float] | None,
-) -> None:
-    """Ring a unit, and say what state it is in, while one of its terms is pointed at."""
+def _light(svg: Svg, step: Step, name: str, at: Point, size: Point, says: bool = False) -> None:
+    """Ring a unit while one of its terms is pointed at. It also ``says`` what state it is in."""
     keys: dict[str, list[str]] = {}
     for i, (_, u) in enumerate(step.lines):
         for j, t in enumerate(u.values()):
@@ -183,13 +151,13 @@ def _light(
             if states:
                 several = "varies" if WORKS in states else "fails"
                 keys.setdefault(states[0] if len(states) == 1 else several, []).append(f"t{i}-{j}")
-    x, y, width, height = box
+    (x, y), (width, height) = at, size
     for word, lit_by in keys.items():
         colour = {WORKS: WORKING, "varies": GREY}.get(word, FAILED)
         dashes = {WORKS: "none", "varies": "2 4"}.get(word, "7 3")
         with svg.group(lit_by=lit_by):
-            ring = (x - 2, y - 2, width + 4, height + 4, 6)
+            ring = (x - width / 2 - 2, y - height / 2 - 2, width + 4, height + 4, 6)
             svg.rect(*ring, stroke=colour, stroke_width=3, stroke_dasharray=dashes)
             svg.rect(*ring, stroke="none", fill=colour, fill_opacity=0.2)
-            if label_at:
-                svg.text(*label_at, word, size=12)
+            if says:
+                svg.text(x, y + 49, word, size=12)

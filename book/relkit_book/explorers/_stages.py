@@ -6,7 +6,7 @@ component, so a change to one leaves the rest.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise, product
 from operator import mul
@@ -15,11 +15,13 @@ from typing import NamedTuple, TypeAlias, cast
 from relkit import Degrading, Exponential, Law, Normal, Weibull
 from relkit.core.numbers import Number
 from relkit.draw import Chart, Html, Svg, formula, note, number, row, sub, term
+from relkit.draw.chart import round_step
 from relkit.draw.palette import DASHES, FAILED, GREY, INK, PURPLE, WORKING
 from relkit.explore import Choice, Each, Pick, Slider
 from relkit.explore.controls import Bound, Control, Values
 from relkit.voting.counting import at_least, with_one_more
 from relkit_book._models import weibull
+from relkit_book.figures._charts import Scale, axes
 from relkit_book.figures.timelines import state_bands, state_colour
 
 M = 3  # the best state, and so the number of stages
@@ -28,7 +30,8 @@ _BAR_ERROR = 1e-4  # absolute, for the two decimals on a bar
 _ROUNDING = 1e-14  # that a sum over slices may gather
 _REFINEMENTS = (16, 32, 64, 128, 256, 512)  # numbers of slices; each costs four times the last
 _SLICES = 100  # of the time axis: about three pixels each
-_WIDTH, _CHART_HEIGHT, _PITCH, _HEADING = 350, 165, 23, 22
+_WIDTH, _PITCH, _HEADING = 350, 23, 22
+_CHART = (_WIDTH, 165)
 _LEFT = 32  # the room for a row's name
 
 
@@ -108,10 +111,12 @@ class _EachStage(_ByStage, Each):
     pass
 
 
-def _parameter(name: str, values: Sequence[float], labels: dict[str, str], mixed: str) -> Each:
-    """Return a slider for each stage, which takes its label from the stage's distribution."""
+def _parameter(
+    name: str, values: Sequence[float], labels: Mapping[str, str | None], mixed: str
+) -> Each:
+    """Return a slider for each stage, which its distribution labels, or with None hides."""
 
-    def label(earlier: Values) -> str:
+    def label(earlier: Values) -> str | None:
         kinds, picked = earlier["kind"], earlier["stage"]
         fitting = {labels[kind] for kind in (kinds if picked is None else [kinds[picked]])}
         return fitting.pop() if len(fitting) == 1 else mixed
@@ -121,7 +126,7 @@ def _parameter(name: str, values: Sequence[float], labels: dict[str, str], mixed
 
 
 _MEANS = {"exponential": "Mean", "normal": "Mean", "Weibull": "Scale"}
-_SPREADS = {"exponential": "Unused", "normal": "SD", "Weibull": "Shape"}
+_SPREADS = {"exponential": None, "normal": "SD", "Weibull": "Shape"}
 CONTROLS = (
     _PickStage("stage", "Sojourn time to change", "n", default=0),
     _EachStage(Choice("kind", "Kind", list(_MEANS)), "n", _DEFAULT["kind"], pick="stage"),
@@ -130,20 +135,19 @@ CONTROLS = (
 )
 
 
+def _masses(stage: Law, times: list[float]) -> list[float]:
+    """Return the probability that a stage ends within each slice of time."""
+    return [after - before for before, after in pairwise(stage.unreliability(times))]
+
+
 def below_by_slices(stages: Sequence[Law], times: list[float]) -> list[list[float]]:
     """Return Pr(below state j) at evenly spaced times from 0, for j from 1 up, roughly."""
     curves = [stages[0].unreliability(times)]
     for stage in stages[1:]:
-        masses = [after - before for before, after in pairwise(stage.unreliability(times))]
+        masses = _masses(stage, times)
         heights = [(before + after) / 2 for before, after in pairwise(curves[-1])]
         curves.append([sum(map(mul, masses, reversed(heights[:n]))) for n in range(len(times))])
     return curves[::-1]
-
-
-def _round_up(x: float) -> float:
-    """Return the first of 1, 2, 5, 10 and so on to reach x, so that an axis seldom moves."""
-    decade = 10.0 ** math.floor(math.log10(x))
-    return next(m * decade for m in (1, 2, 5, 10) if m * decade >= x)
 
 
 def _axis(end: float) -> list[float]:
@@ -212,7 +216,7 @@ class Vote:
         self._parts, self._k, self._j, self._t, self._stage = parts, k, j, t, stage
         self._names = [f"C{i + 1}" for i in range(len(parts))]
         self._picked = (stage or 0) // M
-        self._end = _round_up(1.5 * t)
+        self._end = round_step(1.5 * t)  # a round number, so that the axis seldom moves
         self._tails = [_tails(part[: M + 1 - j], t) for part in parts]
         # The paper's A_i: the probability that exactly i components are below state j.
         short: list[Number] = [1.0]
@@ -234,23 +238,15 @@ class Vote:
                     svg.rect(x, y - 9, width - 4, 18, stroke_width=2.5)
                 svg.text(x + width / 2 - 2, y, stage.label(), size=12)
         part = self._parts[self._picked]
-        times = _axis(_round_up(1.5 * max(stage.scale for stage in part)))
+        times = _axis(round_step(1.5 * max(stage.scale for stage in part)))
         # The mean over each slice stays finite where a density does not.
-        densities = [
-            [
-                (after - before) / times[1]
-                for before, after in pairwise(s.law().unreliability(times))
-            ]
-            for s in part
-        ]
+        densities = [[mass / times[1] for mass in _masses(stage.law(), times)] for stage in part]
         name, top = self._names[self._picked], 1.05 * max(map(max, densities))
-        chart = Chart(
-            x=(0, times[-1]),
-            y=(0, top),
-            xlabel=f"Sojourn time of {name}",
-            ylabel="Density",
-            alt=f"The densities of the three sojourn times of {name}",
-            size=(_WIDTH, _CHART_HEIGHT),
+        chart = axes(
+            Scale(f"Sojourn time of {name}", 0, times[-1]),
+            Scale("Density", 0, top),
+            f"The densities of the three sojourn times of {name}",
+            size=_CHART,
         )
         middles = [(before + after) / 2 for before, after in pairwise(times)]
         for state, density, dash in zip(range(M, 0, -1), densities, DASHES, strict=False):
@@ -278,7 +274,7 @@ class Vote:
             _curves(self._parts[self._picked], self._end),
             xlabel="Time",
             ylabel=f"State of {self._names[self._picked]}",
-            size=(_WIDTH, _CHART_HEIGHT),
+            size=_CHART,
         )
         chart.vline(self._t, color=INK)
         return [row(svg, chart)]
@@ -333,15 +329,8 @@ class Vote:
         return [_curves(part, self._end)[self._j - 1] for part in self._parts]
 
     def _chart(self, ylabel: str, alt: str) -> Chart:
-        size, ticks = (_WIDTH, _CHART_HEIGHT), [0, 0.5, 1]
-        chart = Chart(
-            x=(0, self._end),
-            y=(0, 1),
-            xlabel="Time",
-            ylabel=ylabel,
-            alt=alt,
-            yticks=ticks,
-            size=size,
+        chart = axes(
+            Scale("Time", 0, self._end), Scale(ylabel, ticks=[0, 0.5, 1]), alt, size=_CHART
         )
         chart.vline(self._t)
         return chart

@@ -4,8 +4,6 @@ The library's UGF forgets which states made each term. These polynomials remembe
 at a term can light its units. Times are Fractions, so that equal times always merge.
 """
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -28,8 +26,9 @@ class Term(NamedTuple):
     states: frozenset[tuple[str, str]]
 
 
-#: An exponent is a time, or within a group the pair (time, number of working units).
-Polynomial: TypeAlias = dict[Any, Term]
+#: A time, or within a group the pair (time, number of working units).
+Exponent: TypeAlias = Any
+Polynomial: TypeAlias = dict[Exponent, Term]
 
 
 class Unit(NamedTuple):
@@ -56,7 +55,7 @@ class Unit(NamedTuple):
         )
 
 
-def collected(terms: Iterable[tuple[Any, Term]]) -> Polynomial:
+def collected(terms: Iterable[tuple[Exponent, Term]]) -> Polynomial:
     """Collect like terms, in order of their exponents."""
     found: Polynomial = {}
     for exponent, (probability, states) in terms:
@@ -65,7 +64,7 @@ def collected(terms: Iterable[tuple[Any, Term]]) -> Polynomial:
     return {x: found[x] for x in sorted(found) if found[x].probability}
 
 
-def composed(op: Callable[[Any, Any], Any], u: Polynomial, v: Polynomial) -> Polynomial:
+def composed(op: Callable[..., Exponent], u: Polynomial, v: Polynomial) -> Polynomial:
     """Pair each term with each: probabilities multiply, and exponents combine by ``op``."""
     return collected(
         (op(a, b), Term(s.probability * t.probability, s.states | t.states))

@@ -1,16 +1,16 @@
 """The explorers of Chapter 11, Any system."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from math import prod
-from typing import Any, cast
+from typing import cast
 
 from relkit import Network, from_cuts, parallel, series, vote
 from relkit.draw import Html, Svg, graphs, logic, note, number, result, row, sub
 from relkit.draw.palette import PAPER
+from relkit.draw.svg import Point
 from relkit.explore import Choice, Integer, Probability, Steps, Toggles, explorer
+from relkit.explore.controls import Values
 from relkit.logic.blocks import Logic
 from relkit.logic.diagram import WORKS
 from relkit_book._models import BRIDGE_LINKS
@@ -19,8 +19,12 @@ __all__ = ["factoring", "links", "ordering", "shared_supply"]
 
 _PUMPS = parallel(series("supply", "pump 1"), series("supply", "pump 2"))
 _BRIDGE = Network(dict(enumerate(BRIDGE_LINKS, start=1)), ["s", "t"])
-_BRIDGE_PLACES: dict[Hashable, tuple[float, float]]
-_BRIDGE_PLACES = {"s": (0, 42), "a": (130, 0), "b": (130, 84), "t": (260, 42)}
+_BRIDGE_PLACES: dict[Hashable, Point] = {
+    "s": (0, 42),
+    "a": (130, 0),
+    "b": (130, 84),
+    "t": (260, 42),
+}
 _WATER = 0.9, 0.8, 0.7, 0.95, 0.8
 
 #: The links that a case has settled, in order, each with whether it works; and its verdict.
@@ -36,16 +40,12 @@ def shared_supply(state: list[bool], q: float) -> list[Html | Svg]:
     """Fail the parts of two pump lines, and compare nesting with the true unreliability."""
     true = _PUMPS.unreliability(q=[q, 0.02, 0.02])
     nested = (q + (1 - q) * 0.02) ** 2
-    if _PUMPS.works(state):
-        verdict = "The tunnel stays dry."
-    else:
-        verdict = (
-            f"The tunnel floods: {'both pumps have' if state[0] else 'the supply has'} failed."
-        )
+    cause = "both pumps have" if state[0] else "the supply has"
+    verdict = "stays dry" if _PUMPS.works(state) else f"floods: {cause} failed"
     return [
         result(
-            f"{verdict} Nesting says F = {number(nested, 3)}. The truth is {number(true, 3)}, "
-            f"which is {number(true / nested, 3)} times as much."
+            f"The tunnel {verdict}. Nesting says F = {number(nested, 3)}. The truth is "
+            f"{number(true, 3)}, which is {number(true / nested, 3)} times as much."
         ),
         logic.block_diagram(_PUMPS, state, toggle="state"),
         note("Each pump fails with probability 0.02."),
@@ -71,7 +71,7 @@ def _case_tree(cases: Sequence[_Case], done: int) -> Svg:
     """Draw the questions that lead to the first ``done`` cases, with the latest one heavy."""
     svg = Svg(350, 190, f"The tree of the first {done} of {len(cases)} cases.")
 
-    def place(path: tuple[tuple[int, bool], ...]) -> tuple[float, float]:
+    def place(path: tuple[tuple[int, bool], ...]) -> Point:
         under = [i for i, (settled, _) in enumerate(cases) if settled[: len(path)] == path]
         return 350 * ((under[0] + under[-1]) / 2 + 0.5) / len(cases), 14 + 32 * len(path)
 
@@ -144,7 +144,7 @@ def _swaps(name: str) -> list[tuple[Hashable, ...]]:
     return visited
 
 
-def _parts(values: Mapping[str, Any]) -> int:
+def _parts(values: Values) -> int:
     return _ORDERS[values["system"]][0].n
 
 
@@ -166,7 +166,7 @@ def ordering(system: str, swaps: int, last: int) -> list[Html | Svg]:
     ]
 
 
-_TOWNS: dict[Hashable, tuple[float, float]] = {
+_TOWNS: dict[Hashable, Point] = {
     "A": (0, 75),
     "B": (85, 0),
     "C": (85, 150),

@@ -3,17 +3,21 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 from math import inf
-from typing import Any
+from typing import Any, TypeAlias
 
 from relkit import UGF, KOutOfN, mdd, task
-from relkit.draw import Chart, note, number, result, row
+from relkit.draw import note, number, result, row
 from relkit.draw.palette import BLUE, GREY, INK, RED
 from relkit.explore import Choice, Integer, Probability, Slider, Steps, Toggles, explorer
 from relkit_book._models import BRIDGE_CUTS, mains, safest
 from relkit_book._words import listed
 from relkit_book.figures import multivalued
+from relkit_book.figures._charts import Scale, axes, whole
 
 __all__ = ["bottleneck", "bridge", "computers", "pouring"]
+
+#: A link's time, or "*" for an uncovered failure.
+_Link: TypeAlias = Any
 
 _LARGEST = 8
 _COVERAGES = [0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999, 1]
@@ -50,13 +54,10 @@ def bridge(wide: int, narrow: int, crossover: int, p: float) -> list[object]:
     """Show the distribution of a bridge's flow, beside that of the two mains alone."""
     sizes, demands = (wide, narrow, crossover, narrow, wide), range(5, 161, 5)
     joined, apart = mains(sizes, p), mains((wide, narrow, 0, narrow, wide), p)
-    chart = Chart(
-        x=(0, 160),
-        y=(1e-5, 1),
-        log_y=True,
-        xlabel="Demand (L/s)",
-        ylabel="Chance of going short",
-        alt="The chance of going short rises in steps with the demand",
+    chart = axes(
+        Scale("Demand (L/s)", 0, 160),
+        Scale("Chance of going short", 1e-5, 1, log=True),
+        "The chance of going short rises in steps with the demand",
         size=(350, 210),
     )
     # Every flow is a multiple of 5, so each value holds from the demand before it.
@@ -82,7 +83,7 @@ def _transfer(order: str) -> mdd.MDD:
     units["4"] = UGF({20: 0.75, 25: 0.2, inf: 0.05})
     part = dict(zip(order, mdd.parts({f"C{i}": units[i] for i in order}), strict=True))
 
-    def time(c1: Any, c2: Any, c3: Any, c4: Any) -> Any:
+    def time(c1: _Link, c2: _Link, c3: float, c4: float) -> float:
         return min(inf if "*" in (c1, c2) else task.shared_time(c1, c2), c3) + c4
 
     return mdd.apply(time, *(part[i] for i in "1234"))
@@ -124,14 +125,10 @@ def pouring(order: str, asked: int) -> list[object]:
 def computers(k: int, n: int, c: float, v: float) -> list[object]:
     """Compare element-level and fault-level coverage, as a vote grows."""
     sizes = range(k, _LARGEST + 1)
-    chart = Chart(
-        x=(0.6, _LARGEST + 0.4),
-        y=(1e-8, 0.1),
-        log_y=True,
-        xticks=range(1, _LARGEST + 1),
-        xlabel="Computers, n",
-        ylabel="Chance of failing",
-        alt="The risk against the number of computers, under each model of coverage",
+    chart = axes(
+        whole("Computers, n", range(1, _LARGEST + 1), margin=0.4),
+        Scale("Chance of failing", 1e-8, 0.1, log=True),
+        "The risk against the number of computers, under each model of coverage",
         size=(400, 230),
     )
     models: list[tuple[str, float | Callable[[int], float], str, Sequence[int]]] = [

@@ -1,13 +1,12 @@
 """The explorers of Chapter 10, Case studies."""
 
-from __future__ import annotations
-
 import math
 
 from relkit.draw import Chart, Html, Svg, note, number, result
 from relkit.draw.palette import BLUE, GREEN, GREY, INK, PURPLE, RED
 from relkit.explore import Integer, Slider, Steps, explorer
 from relkit_book import _cases
+from relkit_book.figures._charts import Scale, axes, whole
 from relkit_book.figures._time import TimeAxis
 from relkit_book.figures.storage import shards
 
@@ -19,6 +18,11 @@ _CODES = [(round(17 * m / 3), m) for m in range(1, _MOST_PARITY + 1)]
 _DAYS = Slider(
     "days", "Days to rebuild", [0.5, 1, 2, 3.25, 6.5, 13, 30], _cases.REBUILD_DAYS, between=True
 )
+_RATES = [0.001, 0.002, 0.00405, 0.0081, 0.02, 0.05, 0.1]
+_MISSED = [0.0, *(10.0**e for e in range(-10, -2))]
+_SHOCKS = [0.0, *(10.0**e for e in range(-6, 0))]
+_SEVERITIES = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0]
+_OUTAGE_RATES = [0.0, 0.01, 0.02, 0.04, 0.05, 0.08, 0.12, 0.2]
 _MOST_LOAD = 600
 _MONTH = 30
 #: An invented month: the day on which each of these drives fails.
@@ -65,13 +69,7 @@ def bad_month(day: int, days: float) -> list[Html | Svg]:
     "Design a code",
     Integer("k", "Data shards, k", 1, 34, default=17),
     Integer("m", "Parity shards, m", 0, _MOST_PARITY, default=3),
-    Slider(
-        "rate",
-        "Failure rate, λ",
-        [0.001, 0.002, 0.00405, 0.0081, 0.02, 0.05, 0.1],
-        _cases.DRIVE_RATE,
-        between=True,
-    ),
+    Slider("rate", "Failure rate, λ", _RATES, _cases.DRIVE_RATE, between=True),
     _DAYS,
 )
 def codes(k: int, m: int, rate: float, days: float) -> list[Html | Svg | Chart]:
@@ -79,13 +77,10 @@ def codes(k: int, m: int, rate: float, days: float) -> list[Html | Svg | Chart]:
     options = range(_MOST_PARITY + 1)
     losses = [_cases.annual_loss(k, k + j, rate=rate, days=days) for j in options]
     nines = [-math.log10(loss) for loss in losses]
-    chart = Chart(
-        x=(-0.6, _MOST_PARITY + 0.6),
-        y=(0, max(25, 1.05 * nines[-1])),
-        xticks=options,
-        xlabel="Parity shards",
-        ylabel="Nines",
-        alt=f"With {k} data shards, the nines rise steadily with each parity shard",
+    chart = axes(
+        whole("Parity shards", options, margin=0.6),
+        Scale("Nines", 0, max(25, 1.05 * nines[-1])),
+        f"With {k} data shards, the nines rise steadily with each parity shard",
         size=(400, 200),
     )
     chart.bars(options, nines, width=0.7, color=GREY, hollow=True)
@@ -101,20 +96,10 @@ def codes(k: int, m: int, rate: float, days: float) -> list[Html | Svg | Chart]:
 @explorer(
     "How many nines survive?",
     Slider("code", "Code", _CODES, (17, 3), text=_name),
-    Slider(
-        "missed", "Missed, 1 − c", [0.0, *(10.0**e for e in range(-10, -2))], 1e-5, between=True
-    ),
+    Slider("missed", "Missed, 1 − c", _MISSED, 1e-5, between=True),
     _DAYS,
-    Slider(
-        "shocks", "Shocks a year, ν", [0.0, *(10.0**e for e in range(-6, 0))], 1e-3, between=True
-    ),
-    Slider(
-        "severity",
-        "Severity, θ",
-        [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0],
-        0.02,
-        between=True,
-    ),
+    Slider("shocks", "Shocks a year, ν", _SHOCKS, 1e-3, between=True),
+    Slider("severity", "Severity, θ", _SEVERITIES, 0.02, between=True),
 )
 def vault(
     code: tuple[int, int], missed: float, days: float, shocks: float, severity: float
@@ -134,14 +119,10 @@ def vault(
         "shocks": (added(shocks=shocks, severity=severity), GREEN, (2, 2)),
     }
     places, at = range(len(_CODES)), _CODES.index(code)
-    chart = Chart(
-        x=(-0.3, len(_CODES) - 0.7),
-        y=(min(1e-13, total[at] / 10), 1),
-        log_y=True,
-        xticks=dict(enumerate(map(_name, _CODES))),
-        xlabel="Code",
-        ylabel="Chance of loss in a year",
-        alt="The annual chance of loss from each of three causes, and in all, for six codes",
+    chart = axes(
+        Scale("Code", -0.3, len(_CODES) - 0.7, ticks=dict(enumerate(map(_name, _CODES)))),
+        Scale("Chance of loss in a year", min(1e-13, total[at] / 10), 1, log=True),
+        "The annual chance of loss from each of three causes, and in all, for six codes",
         size=(400, 230),
     )
     chart.line(places, total, label="all causes", color=GREY, width=5)
@@ -175,13 +156,7 @@ def _plant(count: int, size: int, carried: int) -> Svg:
     "What can a new plant carry?",
     Integer("count", "New units", 1, 4, default=1),
     Slider("size", "Megawatts each", [50, 76, 100, 155, 197, 250, 300, 350, 400, 600, 800], 400),
-    Slider(
-        "outage",
-        "Outage rate, q",
-        [0.0, 0.01, 0.02, 0.04, 0.05, 0.08, 0.12, 0.2],
-        0.12,
-        between=True,
-    ),
+    Slider("outage", "Outage rate, q", _OUTAGE_RATES, 0.12, between=True),
     Slider("load", "Added load, MW", range(0, _MOST_LOAD + 1, 10), 300),
 )
 def new_plant(count: int, size: int, outage: float, load: int) -> list[Html | Svg | Chart]:
@@ -189,13 +164,10 @@ def new_plant(count: int, size: int, outage: float, load: int) -> list[Html | Sv
     plant = _cases.capacity(count, size, outage)
     today, risk, carried = _cases.lole(), _cases.lole(load, plant), _cases.carried(plant)
     loads = range(0, _MOST_LOAD + 1, 25)
-    chart = Chart(
-        x=(0, _MOST_LOAD),
-        y=(0.01, 100),
-        log_y=True,
-        xlabel="Added load (MW)",
-        ylabel="LOLE (days a year)",
-        alt="Loss-of-load expectation against added load, with and without the new plant",
+    chart = axes(
+        Scale("Added load (MW)", 0, _MOST_LOAD),
+        Scale("LOLE (days a year)", 0.01, 100, log=True),
+        "Loss-of-load expectation against added load, with and without the new plant",
         size=(400, 210),
     )
     chart.line(loads, map(_cases.lole, loads), label="32 units", color=GREY, dash=(6, 3))

@@ -13,7 +13,8 @@ from relkit.explore import Choice, Integer, Probabilities, Probability, Slider, 
 from relkit.voting.counting import at_least
 from relkit_book._words import signed_sum
 from relkit_book.explorers import _voting
-from relkit_book.figures.coefficient_table import cells_in_order, key, terms_beside, triangle_of
+from relkit_book.figures import coefficient_table as figure
+from relkit_book.figures._charts import Scale, axes
 from relkit_book.figures.trellis import trellis
 from relkit_book.figures.waterfall import waterfall
 
@@ -68,7 +69,7 @@ def backup(offline: int, draw: int) -> list[object]:
 )
 def workbench(n: int, k: int, part: int | None, p: list[float], step: int) -> list[object]:
     """Fill the table by Algorithm 1, then multiply each coefficient by its symmetric sum."""
-    cells, exact = cells_in_order(k, n), _voting.as_typed(p)
+    cells, exact = figure.cells_in_order(k, n), _voting.as_typed(p)
     known = sum(r == c for r, c in cells[:step])
     added = max(0, step - len(cells))
     terms = sop.terms(k, n, exact)[:added]
@@ -85,13 +86,13 @@ def workbench(n: int, k: int, part: int | None, p: list[float], step: int) -> li
         r, c = cells[step - 1]
         working, why = _cell_working(k, r, c)
         headline = result(f"Row {r}, column {c}: {working}. This is {why}.")
-    products = terms_beside(k, sop.symmetric_sums(exact), known, added)
+    products = figure.terms_beside(k, sop.symmetric_sums(exact), known, added)
     _voting.gauges(products, p)
     found = enumerate(sop.coefficients(k, n)[:known], start=k)
-    pointable = signed_sum((a, term(f"S{sub(r)}", key(r))) for r, a in found)
+    pointable = signed_sum((a, term(f"S{sub(r)}", figure.key(r))) for r, a in found)
     return [
         headline,
-        row(triangle_of(k, n, step, _voting.level_probabilities(p)), products),
+        row(figure.triangle_of(k, n, step, _voting.level_probabilities(p)), products),
         formula(Html(f"R = {pointable}{' …' * (known <= n - k)}")),
     ]
 
@@ -118,24 +119,16 @@ def _cell_working(k: int, r: int, c: int) -> tuple[str, str]:
 def triangle(n: int, k: int, step: int) -> list[object]:
     """Fill the coefficient table cell by cell, marking the cells that feed the newest."""
     full, degrees = sop.coefficient_table(k, n), range(k, n + 1)
-    filled = [(i, j) for i in range(len(full)) for j in range(i + 1)][:step]
-    i, j = filled[-1]
-    r, c, value = k + i, k + j, number(full[i][j])
-    lines = [
-        [f"r = {k + down}", *("·" * (across <= down) for across in range(len(full)))]
-        for down in range(len(full))
-    ]
-    for down, across in filled:
-        lines[down][across + 1] = number(full[down][across])
-    marks = {(down, across + 1): "strong" for down, across in filled if down == across}
-    if i == j:
-        marks |= {(i, across + 1): "source" for across in range(j)}
-    else:
-        marks[j, j + 1] = "source"
+    filled = {(r, c): full[r - k][c - k] for r, c in figure.cells_in_order(k, n)[:step]}
+    r, c = max(filled)
+    texts = {cell: number(x) for cell, x in filled.items()}
+    lines = [[f"r = {i}", *(texts.get((i, j), "·" * (j <= i)) for j in degrees)] for i in degrees]
+    marked = {(i, j): "strong" for i, j in filled if i == j}
+    marked |= dict.fromkeys(figure.sources(k, r, c), "source") | {(r, c): "focus"}
+    marks = {(i - k, j - k + 1): mark for (i, j), mark in marked.items()}
     working, why = _cell_working(k, r, c)
-    marks[i, j + 1] = "focus"
     chart = waterfall(
-        dict(enumerate(full[i][: j + 1], start=k)),
+        {j: filled[r, j] for j in range(k, c + 1)},
         columns=degrees,
         goal=(1, "counted once"),
         xlabel=f"Column c of row {r}",
@@ -145,11 +138,7 @@ def triangle(n: int, k: int, step: int) -> list[object]:
     cells = table(header, lines, marks=marks)
     # More than five columns need the whole width.
     pictures = [row(cells, chart)] if len(degrees) <= 5 else [cells, chart]
-    return [
-        result(f"Row {r}, column {c} is {value}: {why}."),
-        *pictures,
-        formula(working),
-    ]
+    return [result(f"Row {r}, column {c} is {texts[r, c]}: {why}."), *pictures, formula(working)]
 
 
 def _cells(k: int, p: list[Fraction]) -> list[Fraction]:
@@ -213,13 +202,10 @@ def rounding(n: int, tenths: int, p: float) -> list[object]:
     short = 1 - now.exact
     truth = f"1 − {number(short, 2)}" if short < 1e-7 else number(now.exact)
     top = max(1e3, *(max(t.forecast, t.formula_error) * 30 for t in trials.values()))
-    errors = Chart(
-        x=(0, 102),
-        y=(_FLOOR / 10, top),
-        log_y=True,
-        xlabel="Components, n",
-        ylabel="Relative error",
-        alt="The relative errors of the formula and the recurrence against n",
+    errors = axes(
+        Scale("Components, n", 0, 102),
+        Scale("Relative error", _FLOOR / 10, top, log=True),
+        "The relative errors of the formula and the recurrence against n",
         size=(350, 260),
     )
     errors.hline(1)
@@ -252,14 +238,11 @@ def _plain(value: float) -> str:
 def _term_sizes(trial: _Trial) -> Chart:
     sizes = {r: abs(value) for r, value in enumerate(trial.terms, start=trial.k)}
     n, exact = max(sizes), float(trial.exact)
-    chart = Chart(
-        x=(trial.k - 1, n + 1),
-        y=(exact / 1e4, max(sizes.values()) * 100),
-        log_y=True,
-        xticks=range(trial.k, n + 1, 1 + (n - trial.k) // 5),
-        xlabel="Components in each product, r",
-        ylabel="Size of the term",
-        alt="The sizes of the formula's terms, beside the size of their sum",
+    ticks = range(trial.k, n + 1, 1 + (n - trial.k) // 5)
+    chart = axes(
+        Scale("Components in each product, r", trial.k - 1, n + 1, ticks=ticks),
+        Scale("Size of the term", exact / 1e4, max(sizes.values()) * 100, log=True),
+        "The sizes of the formula's terms, beside the size of their sum",
         size=(350, 260),
     )
     chart.hline(exact, label="their sum, R")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import prod
 from typing import NamedTuple
 
-from relkit import Consecutive, KOutOfN, wu_chen
-from relkit.draw import Chart, Html, Svg, formula, note, number, result, row, sub, term
+from relkit import Consecutive, KOutOfN, Structure, wu_chen
+from relkit.draw import Html, Svg, formula, note, number, result, row, sub, term
 from relkit.draw.markup import markup
 from relkit.draw.palette import BLUE, GREEN, ORANGE, RED
 from relkit.explore import (
@@ -21,22 +21,18 @@ from relkit.explore import (
 from relkit.explore.controls import Values
 from relkit_book.explorers import _windows
 from relkit_book.explorers._windows import Case
+from relkit_book.figures._charts import Scale, axes, whole
 from relkit_book.figures.ring import gauges, line, patterns, ring
 
 __all__ = ["accelerator", "compare", "fatal_run", "placement", "unrolled", "workbench"]
 
 _LONGEST = 60
 _PUMPS, _NEW, _WORN = 12, 0.02, 0.2
+_WORN_PUMPS = range(4, 8)
 # Two orders in which the pumps might stop.
 _SCATTERED, _BUNCHED = (5, 10, 1, 7, 4, 11, 2, 8, 6), (5, 6, 4, 10, 7, 1, 11, 2, 8)
 _UNEQUAL = (0.9, 0.7, 0.8, 0.5, 0.9, 0.6, 0.8, 0.7)  # the components of the chapter's code
 _DIGITS = 8  # enough for any probability of eight fair coins to be exact
-# A switch that is off has the cross that means failed. A worn pump still works, so on the site and
-# in Jupyter its switch gets a square, like the pump in the picture.
-_SQUARE_SWITCHES = Html(
-    '<style>[data-name="new"] .rk-toggle :not(:checked) + span::before,'
-    '.rk-for-new .fa-times::before { content: "■ " }</style>'
-)
 _POINT = "Point at a term or a bar to see its event on the ring."
 
 
@@ -52,7 +48,7 @@ def accelerator(stopped: int, order: Sequence[int]) -> list[Html]:
     verdict = "The beam is on" if works else "The beam is lost"
     return [
         result(f"{verdict}, with {stopped} of {_PUMPS} pumps stopped."),
-        row(ring(state, 3, centre=[verdict, "squares are worn"], worn=range(4, 8))),
+        row(ring(state, 3, centre=[verdict, "squares are worn"], worn=_WORN_PUMPS)),
     ]
 
 
@@ -153,7 +149,7 @@ def workbench(
     """Add up a ring's failure term by term, or a line's window by window, for unequal parts."""
     count = _windows.window_count(k, n, circular)
     cases = [_windows.first_to_fail(k, p, start) for start in range(count)]
-    if step == _last_step({"k": k, "n": n, "circular": circular}):
+    if last := step == _last_step({"k": k, "n": n, "circular": circular}):
         shown = _answer(k, p, cases, circular)
     elif not circular:
         shown = _line_step(cases, step, n)
@@ -161,27 +157,28 @@ def workbench(
         shown = _term_0(cases)
     else:
         shown = _wrapped_term(k, p, cases, step)
+    lit = {factor.key: factor.components for factor in shown.case.factors} if shown.case else {}
     picture = gauges(
         p,
         cut=not circular or step == 0,
         centre=shown.centre,
         picked=part,
-        event=shown.event,
-        lit_events=shown.lit_events,
-        lit_components=shown.lit_components,
+        event=shown.case.pattern if shown.case else "",
+        lit_events={case.key: case.pattern for case in shown.bars},
+        lit_components={"term-0": range(n)} if last and circular else lit,
     )
     return [result(shown.headline), row(picture, Html("".join(map(markup, shown.working))))]
 
 
 class _Step(NamedTuple):
-    """What the workbench shows at one step. The last four fields are as for ``gauges``."""
+    """What the workbench shows at one step."""
 
     headline: str
     working: list[Html | Svg]
     centre: list[str]
-    event: str
-    lit_events: dict[str, str]
-    lit_components: dict[str, range]
+    #: The one case that is marked on the ring, or else those that pointing at a bar marks.
+    case: Case | None = None
+    bars: Sequence[Case] = ()
 
 
 def _line_step(cases: list[Case], step: int, n: int) -> _Step:
@@ -194,9 +191,7 @@ def _line_step(cases: list[Case], step: int, n: int) -> _Step:
             *_windows.product_lines(case, "Pr(first)"),
         ],
         centre=["A line", f"window {case.name}"],
-        event=case.pattern,
-        lit_events={},
-        lit_components={factor.key: factor.components for factor in case.factors},
+        case=case,
     )
 
 
@@ -208,9 +203,7 @@ def _term_0(cases: list[Case]) -> _Step:
         f"F₀ = {number(sum(values.values()), _DIGITS)}.",
         [_windows.bars(unwrapped, len(cases), True), _addition("F₀", values), note(_POINT)],
         centre=["Term 0", "the line sys-0"],
-        event="",
-        lit_events={case.key: case.pattern for case in unwrapped},
-        lit_components={},
+        bars=unwrapped,
     )
 
 
@@ -230,9 +223,7 @@ def _wrapped_term(k: int, p: list[float], cases: list[Case], i: int) -> _Step:
             *_windows.product_lines(case),
         ],
         centre=[f"Term {i}", f"window {case.name}"],
-        event=case.pattern,
-        lit_events={},
-        lit_components={factor.key: factor.components for factor in case.factors},
+        case=case,
     )
 
 
@@ -253,9 +244,7 @@ def _answer(k: int, p: list[float], cases: list[Case], circular: bool) -> _Step:
             note(f"Check by enumeration: F = {check}."),
         ],
         centre=[f"A {shape}, k = {k}", "drag sideways", "to change a p"],
-        event="",
-        lit_events={case.key: case.pattern for case in cases},
-        lit_components={"term-0": range(n)} if circular else {},
+        bars=cases,
     )
 
 
@@ -276,26 +265,22 @@ def compare(n: int, k: int, p: float) -> list[Html]:
     """Set a line and a ring beside a system that any k failures stop."""
     ps = [1 - 0.7 * (j / 22) ** 1.4 for j in range(23)]
     sizes = [k + extra for extra in (0, 1, 2, 4, 7, 11, 17, 26, 38)] + [_LONGEST]
-    by_p = Chart(
-        x=(0.3, 1),
-        y=(0, 1),
-        xlabel=f"p, with n = {n}",
-        ylabel="Reliability",
-        alt="Reliability against p: the line is highest, then the ring, then any k failures",
+    by_p = axes(
+        Scale(f"p, with n = {n}", 0.3, 1),
+        Scale("Reliability"),
+        "Reliability against p: the line is highest, then the ring, then any k failures",
         size=(350, 260),
     )
-    by_n = Chart(
-        x=(0, _LONGEST),
-        y=((1 - p) ** k / 2, 1),
-        log_y=True,
-        xlabel=f"n, with p = {number(p)}",
-        ylabel="Unreliability",
-        alt="Unreliability against n: it grows far faster when any k failures count",
+    by_n = axes(
+        Scale(f"n, with p = {number(p)}", 0, _LONGEST),
+        Scale("Unreliability", (1 - p) ** k / 2, 1, log=True),
+        "Unreliability against n: it grows far faster when any k failures count",
         size=(350, 260),
     )
-    _curves(by_p, ps, [_unreliabilities(k, n, x) for x in ps], flip=True)
-    _curves(by_n, sizes, [_unreliabilities(k, size, p) for size in sizes], flip=False)
-    now = _unreliabilities(k, n, p)
+    for label, system in _rivals(k, n).items():
+        by_p.line(ps, [1 - system.unreliability(x) for x in ps], label=label)
+        by_n.line(sizes, [_rivals(k, m)[label].unreliability(p) for m in sizes], label=label)
+    now = [system.unreliability(p) for system in _rivals(k, n).values()]
     for value, colour, radius in zip(now, (BLUE, RED, GREEN), (6.5, 4.5, 3), strict=True):
         by_p.points([p], [1 - value], color=colour, radius=radius, hollow=colour == RED)
         by_n.points([n], [value], color=colour, radius=radius, hollow=colour == RED)
@@ -308,19 +293,17 @@ def compare(n: int, k: int, p: float) -> list[Html]:
     ]
 
 
-def _unreliabilities(k: int, n: int, p: float) -> list[float]:
-    systems = Consecutive(k, n), Consecutive(k, n, circular=True), KOutOfN(n - k + 1, n)
-    return [system.unreliability(p) for system in systems]
-
-
-def _curves(chart: Chart, xs: Sequence[float], values: list[list[float]], flip: bool) -> None:
-    for label, ys in zip(("line", "ring", "k-out-of-n:F"), zip(*values, strict=True), strict=True):
-        chart.line(xs, [1 - y for y in ys] if flip else ys, label=label)
+def _rivals(k: int, n: int) -> dict[str, Structure]:
+    any_k = KOutOfN(n - k + 1, n)
+    return {"line": Consecutive(k, n), "ring": Consecutive(k, n, True), "k-out-of-n:F": any_k}
 
 
 @explorer(
     "Place the worn pumps",
-    Toggles("new", "Click a pump to make it new (✓) or worn (■)", _PUMPS, off=[4, 5, 6, 7]),
+    # A worn pump still works, so its switch has a square, like the pump in the picture.
+    Toggles(
+        "new", "Click a pump to make it new (✓) or worn (■)", _PUMPS, off=_WORN_PUMPS, off_mark="■"
+    ),
     Integer("k", "Fatal run, k", 2, 4, default=3),
     Choice("circular", "Shape", {"ring": True, "cut open at the top": False}, default=True),
 )
@@ -332,13 +315,10 @@ def placement(new: list[bool], k: int, circular: bool) -> list[Html]:
     # A pump that could not fail would take q times its Birnbaum importance off F.
     gains = [100 * x * weight / risk for x, weight in zip(q, system.birnbaum(q=q), strict=True)]
     worn = [i for i in range(_PUMPS) if not new[i]]
-    chart = Chart(
-        x=(0.3, _PUMPS + 0.7),
-        y=(0, 100),
-        xticks=range(1, _PUMPS + 1),
-        xlabel="Pump",
-        ylabel="Criticality importance (%)",
-        alt="For each pump, the share of the unreliability that making it perfect would remove",
+    chart = axes(
+        whole("Pump", range(1, _PUMPS + 1), margin=0.7),
+        Scale("Criticality importance (%)", 0, 100),
+        "For each pump, the share of the unreliability that making it perfect would remove",
         size=(350, 240),
     )
     for label, colour, is_new in (("new, q = 0.02", BLUE, True), ("worn, q = 0.2", ORANGE, False)):
@@ -349,23 +329,14 @@ def placement(new: list[bool], k: int, circular: bool) -> list[Html]:
     shades = [(window / _WORN**k) ** 0.5 for window in windows]
     shape = "ring" if circular else "line"
     centre = [f"F = {number(risk, 3)}", f"1 in {number(round(1 / risk))}", f"as a {shape}, k = {k}"]
+    picture = ring(
+        [None] * _PUMPS, k, centre=centre, worn=worn, shades=shades, cut=not circular, toggle="new"
+    )
     return [
         result(f"With {len(worn)} worn, the {shape} fails with probability {number(risk, 3)}."),
-        row(
-            ring(
-                [None] * _PUMPS,
-                k,
-                centre=centre,
-                worn=worn,
-                shades=shades,
-                cut=not circular,
-                toggle="new",
-            ),
-            chart,
-        ),
+        row(picture, chart),
         note(
             "Squares are worn pumps. The likelier a window is to fail, the stronger its shading. "
             "Each bar is the share of F that would go if that one pump could never fail."
         ),
-        _SQUARE_SWITCHES,
     ]

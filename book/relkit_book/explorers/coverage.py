@@ -23,16 +23,19 @@ from relkit.explore import (
 from relkit_book._models import PIPELINE_UNITS, safest
 from relkit_book.explorers._coverage_steps import DIGITS, Step, answers, picture, steps, working
 from relkit_book.explorers._work_sharing import Unit, enumerated, measures
+from relkit_book.figures._charts import Scale, axes, whole
 from relkit_book.figures.faults import timeline
 from relkit_book.figures.stages import Group, stages
 
 __all__ = ["designs", "dispatch", "group_size", "silent_failures", "workbench"]
 
 _TIMES = (20, 30, 60)
+_TIME = Slider("time", "Time (s)", [5, 10, 12, 15, 20, 30, 40, 60], between=True)
 _STATES = {"works": "working", "covered failure": "covered", "uncovered failure": "uncovered"}
 
 _LARGEST, _ALONE = 10, 60
 _COVERAGES = [0, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999, 1]
+_OTHER_COVERAGES = {"as in the table": None} | {str(c): c for c in (0, 0.25, 0.5, 0.75, 0.9, 0.99)}
 
 #: The branches of each stage. The two units of a longer branch share their work.
 _BRANCHES = [[["C11"], ["C12", "C13"]], [["C21", "C22"]], [["C31"], ["C32", "C33"], ["C34"]]]
@@ -106,15 +109,10 @@ def group_size(c: float, p: float, n: int) -> list[object]:
     groups = list(accumulate([link] * _LARGEST, task.share))
     risks = [u.above(_ALONE) for u in groups]
     best = safest(dict(enumerate(risks, start=1)))
-    risk = Chart(
-        x=(0.6, _LARGEST + 0.4),
-        y=(min(min(risks) / 5, 1e-3), 1),
-        log_y=True,
-        xticks=sizes,
-        xlabel="Links in the group",
-        ylabel="Chance of failing",
-        alt="Covered failures matter less as the group grows, and uncovered ones more",
-        size=(350, 250),
+    risk = axes(
+        whole("Links in the group", sizes, margin=0.4),
+        Scale("Chance of failing", min(min(risks) / 5, 1e-3), 1, log=True),
+        "Covered failures matter less as the group grows, and uncovered ones more",
     )
     risk.line(sizes, risks, label="total", color=BLUE, width=3)
     risk.line(sizes, [u.uncovered for u in groups], label="uncovered", color=RED, dash=(6, 3))
@@ -122,14 +120,10 @@ def group_size(c: float, p: float, n: int) -> list[object]:
     risk.points([best], [risks[best - 1]], color=INK, radius=8, hollow=True)
     risk.points([n], [risks[n - 1]])
     times = [u.mean(at_most=_ALONE) for u in groups]
-    speed = Chart(
-        x=(0.4, _LARGEST + 0.6),
-        y=(0, _ALONE),
-        xticks=sizes,
-        xlabel="Links in the group",
-        ylabel="Mean time if it finishes (s)",
-        alt="The mean time falls with each link",
-        size=(350, 250),
+    speed = axes(
+        whole("Links in the group", sizes, margin=0.6),
+        Scale("Mean time if it finishes (s)", 0, _ALONE),
+        "The mean time falls with each link",
     )
     speed.bars(sizes, times, color=GREY, hollow=True, label="other sizes")
     speed.bars([n], [times[n - 1]], color=BLUE, label="this group")
@@ -151,13 +145,7 @@ def group_size(c: float, p: float, n: int) -> list[object]:
     Pick("unit", "Set unit", "n", member="Unit {}"),
     Probabilities("p", "Reliability, p", "n", [0.9, 0.9, 0.8], member="Unit {}", pick="unit"),
     Probabilities("c", "Coverage, c", "n", 0.9, member="Unit {}", pick="unit"),
-    Each(
-        Slider("time", "Time (s)", [5, 10, 12, 15, 20, 30, 40, 60], between=True),
-        "n",
-        _TIMES,
-        member="Unit {}",
-        pick="unit",
-    ),
+    Each(_TIME, "n", _TIMES, member="Unit {}", pick="unit"),
     Slider("deadline", "Deadline δ (s)", range(5, 91), 60, between=True),
     # A step for each unit; the uncovered term; C3 and C4; no sharing; and the answer.
     Steps("step", "Step", 1, lambda at: at["n"] + 3 + 2 * at["rest"], default="last"),
@@ -235,11 +223,7 @@ def _name(design: sensitivity.Design) -> str:
     "Eight designs and a deadline",
     Toggles("sharing", "Groups that share", ["Group 1", "Group 2", "Group 3"]),
     Slider("deadline", "Deadline δ (s)", range(12, 56), 55),
-    Choice(
-        "coverage",
-        "Coverage, c",
-        {"as in the table": None} | {str(c): c for c in (0, 0.25, 0.5, 0.75, 0.9, 0.99)},
-    ),
+    Choice("coverage", "Coverage, c", _OTHER_COVERAGES),
 )
 def designs(sharing: list[bool], deadline: int, coverage: float | None) -> list[object]:
     """Switch each group between sharing and plain parallel, and compare all the designs."""
@@ -279,13 +263,10 @@ def _standing(found: list[sensitivity.Design], chosen: sensitivity.Design) -> st
 
 
 def _curves(found: list[sensitivity.Design], chosen: sensitivity.Design, deadline: int) -> Chart:
-    chart = Chart(
-        x=(10, 56),
-        y=(0, 1),
-        xlabel="Deadline δ (s)",
-        ylabel="R(δ)",
-        alt="The chance of meeting each deadline, for this design and the two extreme ones",
-        size=(350, 250),
+    chart = axes(
+        Scale("Deadline δ (s)", 10, 56),
+        Scale("R(δ)"),
+        "The chance of meeting each deadline, for this design and the two extreme ones",
     )
     deadlines = [i / 2 for i in range(20, 113)]
     for d, colour, dash, width in [
@@ -306,13 +287,10 @@ def _trade_off(found: list[sensitivity.Design], chosen: sensitivity.Design) -> C
     margin = (best - worst or 0.05) / 7
     left, right = able[0].mean_time - 1, able[-1].mean_time + 1
     low, high = max(worst - margin, 0), best + 2 * margin
-    chart = Chart(
-        x=(left, right),
-        y=(low, high),
-        xlabel="Mean time Ω(δ) (s)",
-        ylabel="R(δ)",
-        alt="Each design's reliability against its mean time; up and to the left is better",
-        size=(350, 250),
+    chart = axes(
+        Scale("Mean time Ω(δ) (s)", left, right),
+        Scale("R(δ)", low, high),
+        "Each design's reliability against its mean time; up and to the left is better",
     )
 
     def places(some: list[sensitivity.Design]) -> tuple[list[float], list[float]]:
@@ -322,9 +300,8 @@ def _trade_off(found: list[sensitivity.Design], chosen: sensitivity.Design) -> C
     chart.line(*front, color=BLUE, width=1.2)
     chart.points(*places([chosen]), color=INK, radius=7, hollow=True)
     chart.points(*front, label="efficient", color=BLUE)
-    chart.points(
-        *places([d for d in able if not d.efficient]), label="dominated", color=RED, hollow=True
-    )
+    dominated = places([d for d in able if not d.efficient])
+    chart.points(*dominated, label="dominated", color=RED, hollow=True)
     # Each name stands level with its point, or a line above a name that it would cover.
     named: list[tuple[float, float]] = []
     line = (high - low) / 14

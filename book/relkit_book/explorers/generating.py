@@ -6,10 +6,11 @@ from collections.abc import Callable
 from itertools import accumulate
 
 from relkit import UGF, flow, task
-from relkit.draw import Chart, Html, Svg, formula, note, number, result, row
+from relkit.draw import Html, Svg, formula, note, number, result, row
 from relkit.draw.palette import BLUE, FAILED, GREY, INK, WORKING
 from relkit.explore import Choice, Integer, Probability, Slider, Steps, explorer
 from relkit.multistate.matrix_algorithm import trace
+from relkit_book.figures._charts import Scale, axes
 from relkit_book.figures.terms import matrices
 
 __all__ = ["algorithm", "rounding", "station", "waterworks"]
@@ -23,6 +24,7 @@ _OPERATORS: dict[str, Callable[[float, float], float]] = {
     "share": task.shared_time,
 }
 
+_MET = Scale("Chance of meeting it")
 _FULL, _WORN = 50, 25
 _RUNNING = 10_000  # added to a running pump's level, so that a sum also counts those pumps
 
@@ -103,24 +105,20 @@ def station(n: int, k: int, failed: float, worn: float, demand: int) -> list[obj
     both = flow.parallel(*[pump] * n).items()
     u = UGF((level % _RUNNING if level >= k * _RUNNING else 0, p) for level, p in both)
     top = max(n * _FULL, demand) + _WORN
-    bars = Chart(
-        x=(-15, top),
-        y=(0, 1.08 * max(p for _, p in u.items())),
-        xlabel="Capacity (L/s)",
-        ylabel="Probability",
-        alt="The probability of each capacity, with those that meet the demand drawn solid",
+    bars = axes(
+        Scale("Capacity (L/s)", -15, top),
+        Scale("Probability", 0, 1.08 * max(p for _, p in u.items())),
+        "The probability of each capacity, with those that meet the demand drawn solid",
         size=(350, 240),
     )
     for label, colour, short in [("meets demand", WORKING, False), ("falls short", FAILED, True)]:
         terms = {level: p for level, p in u.items() if (level < demand) == short}
         bars.bars(terms, terms.values(), width=18, label=label, color=colour, hollow=short)
     bars.vline(demand - _WORN / 2)
-    curve = Chart(
-        x=(0, top),
-        y=(0, 1),
-        xlabel="Demand (L/s)",
-        ylabel="Chance of meeting it",
-        alt="The chance of meeting the demand falls in steps as the demand grows",
+    curve = axes(
+        Scale("Demand (L/s)", 0, top),
+        _MET,
+        "The chance of meeting the demand falls in steps as the demand grows",
         size=(350, 240),
     )
     edges = range(0, top + 1, _WORN)
@@ -153,24 +151,19 @@ def rounding(n: int, step: int) -> list[object]:
     demand, top = _NEED * n, high[-1].items()[-1][0] + 10
     demands = [top * i / 240 for i in range(241)]
     lower, middle, upper = ([u[-1].at_least(d) for d in demands] for u in (low, exact, high))
-    band = Chart(
-        x=(0, top),
-        y=(0, 1),
-        xlabel="Demand (L/s)",
-        ylabel="Chance of meeting it",
-        alt="The exact curve runs inside the band between the two rounded ones",
+    band = axes(
+        Scale("Demand (L/s)", 0, top),
+        _MET,
+        "The exact curve runs inside the band between the two rounded ones",
         size=(350, 240),
     )
     band.area(demands, upper, lower, label="between the bounds", opacity=0.3, steps=True)
     band.line(demands, middle, label="exact", color=INK, width=1.6, steps=True)
     band.vline(demand)
-    sizes = Chart(
-        x=(0.6, len(_WELLS) + 0.4),
-        y=(1, 5000),
-        log_y=True,
-        xlabel="Wells added",
-        ylabel="Terms",
-        alt="The exact number of terms grows much faster than the rounded one",
+    sizes = axes(
+        Scale("Wells added", 0.6, len(_WELLS) + 0.4),
+        Scale("Terms", 1, 5000, log=True),
+        "The exact number of terms grows much faster than the rounded one",
         size=(350, 240),
     )
     counts = [[len(u.items()) for u in sums] for sums in (exact, low)]

@@ -5,11 +5,12 @@ from functools import cache, lru_cache
 from math import comb, fsum
 
 from relkit import CutSets, Grid, overlaps
-from relkit.draw import Chart, Html, Svg, formula, note, number, result, row, table
+from relkit.draw import Html, Svg, formula, note, number, result, row, sup, table
 from relkit.draw import term as lighting
 from relkit.draw.palette import FAILED, GREEN, INK
 from relkit.explore import Each, Integer, Pick, Probability, Slider, Steps, Toggles, explorer
 from relkit_book.explorers import _grid_terms
+from relkit_book.figures._charts import Scale, axes
 from relkit_book.figures.grid import grid_diagram, painted_grid, shape_gallery
 
 __all__ = ["estimates", "gallery", "paint", "panel", "workbench"]
@@ -36,7 +37,8 @@ _RELIABILITIES = [
     0.9999,
     1.0,
 ]
-_LONG_COUNT = 10**10  # two longer numbers would not fit side by side on a phone
+_CELL = Slider("p", "Works, p", _RELIABILITIES, 0.95, between=True)
+_DIGITS = 7
 _COUNTS_SHOWN = 4  # all of them for k = 2, and the last four for a larger k
 
 
@@ -79,12 +81,10 @@ def paint(n: int, k: int, state: list[list[bool]]) -> list[Html]:
     grid, counts = Grid((k, k), (n, n)), _cut_counts(k, n)
     m, works = sum(line.count(False) for line in state), grid.works(state)
     shares = [count / comb(grid.n, i) for i, count in enumerate(counts)]
-    chart = Chart(
-        x=(-0.7, grid.n + 0.7),
-        y=(0, 1),
-        xlabel="Failed cells, m",
-        ylabel="Share of patterns that are fatal",
-        alt="The share of fatal patterns rises from 0 to 1 with the number of failed cells",
+    chart = axes(
+        Scale("Failed cells, m", -0.7, grid.n + 0.7),
+        Scale("Share of patterns that are fatal"),
+        "The share of fatal patterns rises from 0 to 1 with the number of failed cells",
         size=(340, 250),
     )
     chart.bars(range(grid.n + 1), shares, width=0.7, color=FAILED, hollow=True)
@@ -121,20 +121,17 @@ def _signed(value: int) -> str:
 def gallery(k: int, n: int, m: int, term: int) -> list[Html | Svg]:
     """Show the terms of the count of failed states, and the shapes behind one of them."""
     terms, families = overlaps.terms(k), _grid_terms.families(k, 2 * k)  # they all fit in 2k by 2k
-    places = [max(n - t.height + 1, 0) * max(n - t.width + 1, 0) for t in terms]
-    values = [
-        t.weight * count * comb(n * n - t.size, m - t.size) if t.size <= m else 0
-        for t, count in zip(terms, places, strict=True)
-    ]
+    values = [_grid_terms.count(family, n, m) for family in families]
     at = term - 1
     height, width, size, weight = terms[at]
-    if not places[at]:
+    places = len(_grid_terms.corners(families[at][0], n))
+    if not places:
         working = f"A box of {height} by {width} does not fit in the grid, so the term is 0."
     elif size > m:
         working = f"These shapes need {size} failures and there are only {m}, so the term is 0."
     else:
         working = (
-            f"weight {_signed(weight)} × places {places[at]} × "
+            f"weight {_signed(weight)} × places {places} × "
             f"C({n * n - size}, {m - size}) = {_signed(values[at])}"
         )
     return [
@@ -185,21 +182,14 @@ def estimates(k: int, n: int, q: float) -> list[Html]:
     gap = [max((high - low) / f, _SMALLEST_ERROR) for f, _, low, high in answers]
     at = qs.index(q)
 
-    def axes(y: tuple[float, float], ylabel: str, alt: str) -> Chart:
-        chart = Chart(
-            x=(_LOWEST_Q, 1),
-            y=y,
-            log_x=True,
-            log_y=True,
-            xlabel="Chance that a cell fails, q",
-            ylabel=ylabel,
-            alt=alt,
-            size=(340, 250),
-        )
-        chart.vline(q)
-        return chart
-
-    values = axes((lows[0] / 2, 2), "Unreliability", "The estimates of the unreliability against q")
+    across = Scale("Chance that a cell fails, q", _LOWEST_Q, 1, log=True)
+    values = axes(
+        across,
+        Scale("Unreliability", lows[0] / 2, 2, log=True),
+        "The estimates of the unreliability against q",
+        size=(340, 250),
+    )
+    values.vline(q)
     values.area(qs, highs, lows, color=GREEN, opacity=0.45)
     values.line(qs, highs, color=GREEN, width=5 if solved else 3, label="bounds")
     if solved:
@@ -207,13 +197,14 @@ def estimates(k: int, n: int, q: float) -> list[Html]:
     values.line(qs, conditional, color=FAILED, dash=(6, 3), label="conditional")
     values.points([q], [best[at]])
     values.points([q], [conditional[at]], color=FAILED, hollow=True)
-    errors = axes((_SMALLEST_ERROR, 1e6), "Relative error", "The relative errors against q")
+    up = Scale("Relative error", _SMALLEST_ERROR, 1e6, log=True)
+    errors = axes(across, up, "The relative errors against q", size=(340, 250))
+    errors.vline(q)
     errors.line(qs, gap, color=GREEN, label="gap of bounds")
     errors.line(qs, excess, color=FAILED, dash=(6, 3), label="conditional")
     errors.points([q], [gap[at]], color=GREEN)
     errors.points([q], [excess[at]], color=FAILED, hollow=True)
-    # Rounding first keeps a value just below 1 from showing its last, noisy digits.
-    exact, model, low, high = (number(float(f"{x:.5g}"), 5) for x in answers[at])
+    exact, model, low, high = (_rounded(x, 5) for x in answers[at])
     verdict = f"F = {exact}" if solved or low == high else f"F lies between {low} and {high}"
     ratio, reference = conditional[at] / best[at], "F" if solved else "the upper bound"
     if ratio < 1.001:
@@ -240,13 +231,7 @@ def estimates(k: int, n: int, q: float) -> list[Html]:
     Integer("k", "Block side, k", 2, 4, default=2),
     Integer("n", "Grid side, n", "k", lambda v: _LARGEST_EXACT[v["k"]], default=5),
     Pick("cell", "Cell", "n", rows="n"),
-    Each(
-        Slider("p", "Works, p", _RELIABILITIES, 0.95, between=True),
-        "n",
-        [0.95],
-        rows="n",
-        pick="cell",
-    ),
+    Each(_CELL, "n", [0.95], rows="n", pick="cell"),
     Slider("weak", "Paint with p", _RELIABILITIES, 0.6, between=True),
     Steps(
         "step", "Step", 1, lambda v: len(_grid_terms.families(v["k"], v["n"])) + 2, default="last"
@@ -271,9 +256,24 @@ def workbench(
     return [result(headline), row(picture, working), note(remark)]
 
 
-def _digits(x: float) -> str:
-    """Write seven digits. Rounding first keeps a value just below 1 from showing noise."""
-    return number(float(f"{x:.7g}"), 7)
+def _rounded(x: float, digits: int = _DIGITS) -> str:
+    """Write a probability. Rounding first keeps a value just below 1 from showing noise."""
+    return number(float(f"{x:.{digits}g}"), digits)
+
+
+def _alike(values: dict[str, float]) -> dict[str, str]:
+    """Write probabilities that are to be compared: if one needs a power of ten, all have one.
+
+    >>> _alike({"exact": 9.96e-5, "model": 1.17e-4, "none": 0})
+    {'exact': '9.96 × 10⁻⁵', 'model': '1.17 × 10⁻⁴', 'none': '0'}
+    """
+    texts = {name: _rounded(x) for name, x in values.items()}
+    if any("×" in text for text in texts.values()):
+        for name, x in values.items():
+            mantissa, exponent = f"{x:.{_DIGITS - 1}e}".split("e")
+            if int(exponent):  # 0 and 1 stay as they are
+                texts[name] = f"{float(mantissa):.{_DIGITS}g} × 10{sup(int(exponent))}"
+    return texts
 
 
 def _term_step(k: int, n: int, q: tuple[float, ...], step: int) -> tuple[str, Html, str]:
@@ -289,12 +289,11 @@ def _term_step(k: int, n: int, q: tuple[float, ...], step: int) -> tuple[str, Ht
     counts = []
     for m in range(k * k, min(2 * k * k, n * n + 1))[-_COUNTS_SHOWN:]:
         total = sum(_grid_terms.count(x, n, m) for x in so_far)
-        own = _grid_terms.count(family, n, m)
-        counts.append([m, _signed(own) if abs(own) < _LONG_COUNT else float(own), number(total)])
+        counts.append([m, _signed(_grid_terms.count(family, n, m)), number(total)])
     added = _grid_terms.probability(family, k, n, q)
     return (
         f"Term {step} of {len(families)}: {size} failed cells in a {shape.height}-by-{shape.width} "
-        f"box. It {'takes away' if added < 0 else 'adds'} a probability of {_digits(abs(added))}.",
+        f"box. It {'takes away' if added < 0 else 'adds'} a probability of {_rounded(abs(added))}.",
         Html(formula(Html(" × ".join(factors))) + table(["m", "This term", "Sum so far"], counts)),
         f"After the last term, the sums are the cut counts. The probability is that of a shape "
         f"failing with under {2 * k * k} failures in all, weighted and summed over its places.",
@@ -310,15 +309,12 @@ def _conditional_parts(k: int, n: int, q: tuple[float, ...]) -> tuple[float, flo
 def _conditional_step(k: int, n: int, q: tuple[float, ...]) -> tuple[str, Html, str]:
     """Add the states that the shapes cannot reach."""
     (few, many), limit = _conditional_parts(k, n, q), 2 * k * k
-    lines = [
-        [f"Under {limit}, with a block", _digits(few)],
-        [f"{limit} or more, anywhere", _digits(many)],
-        ["Conditional model", _digits(few + many)],
-    ]
+    values = {f"Under {limit}, with a block": few, f"{limit} or more, anywhere": many}
+    texts = _alike(values | {"Conditional model": few + many})
     return (
         f"Counting every state with {limit} or more failures as failed gives the conditional "
-        f"value, {_digits(few + many)}.",
-        table(["Failed cells", "Probability"], lines, marks={(2, 1): "strong"}),
+        f"value, {texts['Conditional model']}.",
+        table(["Failed cells", "Probability"], texts.items(), marks={(2, 1): "strong"}),
         "The first line is the sum of the terms. The second includes states in which the grid "
         "still works, so the total can only overstate its unreliability.",
     )
@@ -343,7 +339,7 @@ def _answer_step(k: int, n: int, q: tuple[float, ...]) -> tuple[str, Html, str]:
         "Upper bound": high,
         "Conditional model": conditional,
     }
-    lines = [[name, _digits(value)] for name, value in values.items()]
+    texts = _alike(values)
     differs = conditional > 1.001 * exact > 0  # by enough to show in a ratio of four digits
     ratio = f", or {number(conditional / exact)} times as much" if differs else ""
     remark = "Click or drag across the grid to paint weak cells, and again to rub them out."
@@ -354,8 +350,8 @@ def _answer_step(k: int, n: int, q: tuple[float, ...]) -> tuple[str, Html, str]:
             "also stop."
         )
     return (
-        f"Unreliability F = {_digits(exact)}. The conditional model gives "
-        f"{_digits(conditional)}{ratio}.",
-        table(["Method", "Unreliability"], lines, marks={(1, 1): "strong"}),
+        f"Unreliability F = {texts['Exact, by the sweep']}. The conditional model gives "
+        f"{texts['Conditional model']}{ratio}.",
+        table(["Method", "Unreliability"], texts.items(), marks={(1, 1): "strong"}),
         remark,
     )

@@ -4,16 +4,16 @@ import math
 import random
 
 from relkit import Exponential, KOutOfN, simulate
-from relkit.draw import Chart, Html, note, number, result, row
+from relkit.draw import Html, note, number, result, row
 from relkit.draw.palette import BLUE, GREY, INK, RED
 from relkit.explore import Integer, Slider, Steps, explorer
 from relkit.lifetimes.simulation import Simulation
 from relkit_book._models import weibull
 from relkit_book.figures._buoy import buoy_diagram
+from relkit_book.figures._charts import Scale, axes
 
 __all__ = ["buoy", "hazards", "simulation", "voting"]
 
-_SIZE = (350, 250)
 _YEARS = "Time t (years)"
 _SHAPES = [0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5]
 _SAMPLES = [10, 20, 30, 50, 70, 100, 200, 300, 500, 700, 1000, 2000, 3000, 5000]
@@ -51,25 +51,19 @@ def hazards(shape: float, age: int) -> list[Html]:
     law, times = weibull(shape, 10), _times(20)
     alive = law.reliability(age)
     risk, fresh = 1 - law.reliability(age + 1) / alive, law.unreliability(1)
-    hazard = Chart(
-        x=(0, 20),
-        y=(0, 0.6),
-        xlabel=_YEARS,
-        ylabel="Hazard h(t) (per year)",
-        alt="The hazard rate against age, with the coming year shaded",
-        size=_SIZE,
+    hazard = axes(
+        Scale(_YEARS, 0, 20),
+        Scale("Hazard h(t) (per year)", 0, 0.6),
+        "The hazard rate against age, with the coming year shaded",
     )
     year = [age + max(i / 10, 0.001) for i in range(11)]
     hazard.line([0.001, *times[1:]], law.hazard([0.001, *times[1:]]), color=BLUE, label="hazard")
     hazard.hline(0.1, label="β = 1")
     hazard.area(year, law.hazard(year), color=RED, opacity=0.45, label="next year")
-    outlook = Chart(
-        x=(0, 20),
-        y=(0, 1),
-        xlabel="Further years",
-        ylabel="Chance of lasting that long",
-        alt="The outlook of a new component beside that of one that has reached the given age",
-        size=_SIZE,
+    outlook = axes(
+        Scale("Further years", 0, 20),
+        Scale("Chance of lasting that long"),
+        "The outlook of a new component beside that of one that has reached the given age",
     )
     outlook.line(times, law.reliability(times), label="new")
     outlook.line(times, [law.reliability(age + t) / alive for t in times], label=f"aged {age}")
@@ -98,12 +92,10 @@ def voting(n: int, k: int, shape: float, mean: int, ratio: float, mission: int) 
     laws = [weibull(shape, mean * size * n / math.fsum(sizes)) for size in sizes]
     life, one, times = KOutOfN(k, n).lifetime(laws), weibull(shape, mean), _times(30)
     mttf, curve = life.mttf(tolerance=1e-5), life.reliability(times)
-    chart = Chart(
-        x=(0, 30),
-        y=(0, 1),
-        xlabel=_YEARS,
-        ylabel="Reliability R(t)",
-        alt="The reliability of the system and of one component, with the system's MTTF shaded",
+    chart = axes(
+        Scale(_YEARS, 0, 30),
+        Scale("Reliability R(t)"),
+        "The reliability of the system and of one component, with the system's MTTF shaded",
         size=(440, 290),
     )
     chart.line(times, curve, color=BLUE, width=2.8, label=f"{k}-out-of-{n}")
@@ -143,27 +135,20 @@ def simulation(size: int, mission: int, seed: int) -> list[Html]:
     life, times = KOutOfN(2, 3).lifetime(Exponential(0.1)), [i / 5 for i in range(126)]
     run = simulate(life, size, seed=seed)
     exact, (value, low, high) = life.reliability(mission), run.reliability(mission)
-    curves = Chart(
-        x=(0, 25),
-        y=(0, 1),
-        xlabel=_YEARS,
-        ylabel="Reliability R(t)",
-        alt="The simulated staircase and its confidence band, around the exact curve",
-        size=_SIZE,
+    curves = axes(
+        Scale(_YEARS, 0, 25),
+        Scale("Reliability R(t)"),
+        "The simulated staircase and its confidence band, around the exact curve",
     )
     band = run.reliability(times)
     curves.line(times, band.value, color=BLUE, width=1.6, steps=True, label="simulated")
     curves.area(times, band.high, band.low, steps=True, label="95 %")
     curves.line(times[::2], life.reliability(times[::2]), color=RED, dash=(6, 3), label="exact")
     curves.vline(mission)
-    closing = Chart(
-        x=(8, 6500),
-        y=(max(exact - 0.35, 0), min(exact + 0.35, 1)),
-        log_x=True,
-        xlabel="Systems simulated N",
-        ylabel=f"Estimate of R({mission})",
-        alt="The estimate and its interval close in on the exact value as more systems are drawn",
-        size=_SIZE,
+    closing = axes(
+        Scale("Systems simulated N", 8, 6500, log=True),
+        Scale(f"Estimate of R({mission})", max(exact - 0.35, 0), min(exact + 0.35, 1)),
+        "The estimate and its interval close in on the exact value as more systems are drawn",
     )
     closing.hline(exact, color=RED, label="exact")
     for count in _SAMPLES[: _SAMPLES.index(size) + 1]:

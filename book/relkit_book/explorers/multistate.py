@@ -5,12 +5,13 @@ from functools import lru_cache
 from itertools import accumulate
 
 from relkit import Degrading, KOutOfN
-from relkit.draw import Chart, Html, Svg, number, result, row, table
+from relkit.draw import Html, Svg, number, result, row, table
 from relkit.draw.markup import markup
 from relkit.draw.palette import BLUE, GREEN, INK, ORANGE, RED
 from relkit.explore import Integer, Slider, Steps, explorer
 from relkit_book._models import weibull
 from relkit_book.explorers import _stages
+from relkit_book.figures._charts import Scale, axes
 from relkit_book.figures.timelines import histories, state_bands
 
 __all__ = ["ageing", "convolution", "history", "states", "workbench"]
@@ -19,6 +20,9 @@ _SHAPES = [1, 1.5, 2, 2.5, 3, 4]
 _END = 16
 _TIMES = [i / 2 for i in range(2 * _END + 1)]
 _SLICES = 4  # of each half year, in the coarser of two sums
+_NOW = Slider("t", "Time t (years)", _TIMES[1:25], 5)
+_SHAPE = Slider("shape", "Weibull shape β", _SHAPES, 1)
+_WORN = Slider("worn", "Mean years worn", [0.5, 1, 2, 3, 4, 6, 8], 3)
 
 
 def _pumps(seed: int, shape: float) -> list[list[float]]:
@@ -69,12 +73,7 @@ def _curves(shape: float, means: tuple[float, ...]) -> list[list[float]]:
     ]
 
 
-@explorer(
-    "The convolution, sliding",
-    Slider("t", "Time t (years)", _TIMES[1:25], 5),
-    Slider("shape", "Weibull shape β", _SHAPES, 1),
-    Slider("worn", "Mean years worn", [0.5, 1, 2, 3, 4, 6, 8], 3),
-)
+@explorer("The convolution, sliding", _NOW, _SHAPE, _WORN)
 def convolution(t: float, shape: float, worn: float) -> list[Html]:
     """Split the density of the first sojourn time by what has become of the pump at time t."""
     first, second = weibull(shape, 4), weibull(shape, worn)
@@ -84,23 +83,18 @@ def convolution(t: float, shape: float, worn: float) -> list[Html]:
     weights = second.reliability([max(t - u, 0) for u in before])
     density, later = first.density(before), first.density(after)
     product = [f * weight for f, weight in zip(density, weights, strict=True)]
-    weight = Chart(
-        x=(0, _END),
-        y=(0, 1),
-        yticks={0: "0", 0.5: "0.5", 1: "1"},
-        xlabel="u",
-        ylabel="R₂(t − u)",
-        alt="The reliability curve of the second sojourn time, mirrored so that it ends at t",
+    weight = axes(
+        Scale("u", 0, _END),
+        Scale("R₂(t − u)", ticks={0: "0", 0.5: "0.5", 1: "1"}),
+        "The reliability curve of the second sojourn time, mirrored so that it ends at t",
         size=(350, 125),
     )
     weight.line(before, weights, color=GREEN)
     weight.vline(t, color=INK)
-    split = Chart(
-        x=(0, _END),
-        y=(0, 0.4),
-        xlabel="Moment u at which the pump becomes worn",
-        ylabel="Density f₃(u)",
-        alt="The area under the first sojourn time's density, split into sound, worn and worse",
+    split = axes(
+        Scale("Moment u at which the pump becomes worn", 0, _END),
+        Scale("Density f₃(u)", 0, 0.4),
+        "The area under the first sojourn time's density, split into sound, worn and worse",
         size=(350, 190),
     )
     split.area(after, later, color=BLUE, opacity=0.4, label="sound")
@@ -109,12 +103,10 @@ def convolution(t: float, shape: float, worn: float) -> list[Html]:
     split.line(before, product, color=GREEN, width=1.6)
     split.line(before + after, density + later, color=INK, width=1.4)
     split.vline(t, color=INK)
-    total = Chart(
-        x=(0, _END),
-        y=(0, 1),
-        xlabel="Time t (years)",
-        ylabel="Probability",
-        alt="The chance of being sound or worn over time, with the two areas stacked at t",
+    total = axes(
+        Scale("Time t (years)", 0, _END),
+        Scale("Probability"),
+        "The chance of being sound or worn over time, with the two areas stacked at t",
         size=(350, 300),
     )
     either, only = _curves(shape, (4, worn))
@@ -138,9 +130,9 @@ def convolution(t: float, shape: float, worn: float) -> list[Html]:
     "From pump states to station states",
     Integer("k", "Pumps needed k", 1, 3, default=2),
     Integer("j", "Least state j", 1, 3, default=2),
-    Slider("shape", "Weibull shape β", _SHAPES, 1),
-    Slider("worn", "Mean years worn", [0.5, 1, 2, 3, 4, 6, 8], 3),
-    Slider("t", "Time t (years)", _TIMES[1:25], 5),
+    _SHAPE,
+    _WORN,
+    _NOW,
 )
 def states(k: int, j: int, shape: float, worn: float, t: float) -> list[Html]:
     """Stack the state probabilities of a pump, and of the k-th best of three pumps."""

@@ -1,7 +1,5 @@
 """The explorers of Chapter 13, Repair, common causes and proof tests."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections.abc import Hashable, Sequence
@@ -13,6 +11,7 @@ from relkit.explore import Choice, Integer, Probability, Slider, explorer
 from relkit_book._models import HOURS_A_YEAR
 from relkit_book._words import counted
 from relkit_book.figures import states
+from relkit_book.figures._charts import Scale, axes
 
 __all__ = ["crews", "flow", "history", "sawtooth"]
 
@@ -83,15 +82,10 @@ def flow(t: float, crews: int, restart: bool) -> list[Html | Svg | Chart]:
     shares, down = chain.probabilities(t), chain.unavailability(float(t))
     flows = {move: 1000 * shares[move[0]] * rate for move, rate in rates.items()}
     times = [10 ** (i / 5) for i in range(21)]
-    chart = Chart(
-        x=(1, 10_000),
-        y=(1e-5, 1),
-        log_x=True,
-        log_y=True,
-        yticks=[1e-4, 1e-2, 1],
-        xlabel="Time (hours)",
-        ylabel="Chance down",
-        alt="The chance that the plant is down rises from zero and levels off",
+    chart = axes(
+        Scale("Time (hours)", 1, 10_000, log=True),
+        Scale("Chance down", 1e-5, 1, log=True, ticks=[1e-4, 1e-2, 1]),
+        "The chance that the plant is down rises from zero and levels off",
         size=(440, 150),
     )
     chart.line(times, chain.unavailability(times), color=RED)
@@ -113,16 +107,11 @@ def flow(t: float, crews: int, restart: bool) -> list[Html | Svg | Chart]:
 def _against_hours(values: Sequence[float], ylabel: str, alt: str) -> Chart:
     low, high = math.floor(math.log10(0.9 * min(values))), math.ceil(math.log10(0.99 * max(values)))
     stride = math.ceil((high - low) / 3)
-    return Chart(
-        x=(_HOURS[0], _HOURS[-1]),
-        y=(10.0**low, 10.0**high),
-        log_x=True,
-        log_y=True,
-        xticks=_HOURS,
-        yticks=[10.0**e for e in range(high, low - 1, -stride)],
-        xlabel="Hours to repair",
-        ylabel=ylabel,
-        alt=alt,
+    decades = [10.0**e for e in range(high, low - 1, -stride)]
+    return axes(
+        Scale("Hours to repair", _HOURS[0], _HOURS[-1], log=True, ticks=_HOURS),
+        Scale(ylabel, 10.0**low, 10.0**high, log=True, ticks=decades),
+        alt,
         size=(440, 142),
     )
 
@@ -178,14 +167,10 @@ def sawtooth(vote: tuple[int, int], beta: float, months: int) -> list[Html | Cha
         common = -math.expm1(-beta * exposure)
         alone = system.unreliability(q=-math.expm1(-(1 - beta) * exposure))
         tooth.append(common + (1 - common) * alone)
-    chart = Chart(
-        x=(0, 1.18 * shown),
-        y=(1e-6, 0.2),
-        log_y=True,
-        xticks=range(shown + 1),
-        xlabel="Years",
-        ylabel="Chance of being down",
-        alt="The chance of being down climbs between tests, and drops to zero at each",
+    chart = axes(
+        Scale("Years", 0, 1.18 * shown, ticks=range(shown + 1)),
+        Scale("Chance of being down", 1e-6, 0.2, log=True),
+        "The chance of being down climbs between tests, and drops to zero at each",
         size=(440, 250),
     )
     for level in range(1, 5):

@@ -1,17 +1,17 @@
 """The explorers of Chapter 1, Systems and redundancy."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 
 from relkit import CutSets, KOutOfN, Structure, count_distribution
 from relkit.draw import Chart, Html, Svg, note, number, result, row, table
 from relkit.draw.palette import BLUE, FAILED, GREEN, GREY, INK, WORKING
 from relkit.explore import Choice, Integer, Probabilities, Probability, Toggles, explorer
+from relkit.explore.controls import Values
 from relkit_book._models import BRIDGE_CUTS
 from relkit_book._words import listed
 from relkit_book.figures import blocks
+from relkit_book.figures._charts import Scale, axes, whole
 
 __all__ = ["hospital", "importance", "switches", "voting"]
 
@@ -27,11 +27,10 @@ _SYSTEMS: dict[str, tuple[Structure, blocks.Diagram]] = {
     "Bridge": (CutSets(5, BRIDGE_CUTS), blocks.bridge()),
 }
 _SYSTEM = Choice("system", "System", list(_SYSTEMS), "Bridge")
-_PANEL = (350, 250)
 _PARTS = ["Pump 1", "Pump 2", "Valve 3", "Filter 4", "Filter 5"]
 
 
-def _size(values: Mapping[str, Any]) -> int:
+def _size(values: Values) -> int:
     return _SYSTEMS[values["system"]][0].n
 
 
@@ -87,14 +86,13 @@ def switches(system: str, state: list[bool]) -> list[Html]:
 
 
 def _break_even(system: KOutOfN) -> float:
-    """Return the p below which the system is worse than one component, by bisection."""
-    if system.k in (1, system.n):
-        return 0.0 if system.k == 1 else 1.0
-    low, high = 0.0, 1.0
-    for _ in range(30):
-        middle = (low + high) / 2
-        low, high = (middle, high) if system.reliability(middle) < middle else (low, middle)
-    return round(low, 7)
+    """Return the p below which a vote with 1 < k < n is worse than one component."""
+    steps = 10**7
+
+    def helps(step: int) -> bool:
+        return system.reliability(step / steps) >= step / steps
+
+    return bisect_left(range(steps), True, lo=1, key=helps) / steps
 
 
 @explorer(
@@ -106,35 +104,31 @@ def _break_even(system: KOutOfN) -> float:
 def voting(n: int, k: int, p: float) -> list[Html]:
     """Compare a k-out-of-n system with a single component."""
     system = KOutOfN(k, n)
-    reliability, even = system.reliability(p), _break_even(system)
+    reliability = system.reliability(p)
     grid = [i / 80 for i in range(81)]
     curve = [system.reliability(x) for x in grid]
-    chart = Chart(
-        x=(0, 1),
-        y=(0, 1),
-        xlabel="Component reliability p",
-        ylabel="System reliability R",
-        alt=f"The reliability of {k}-out-of-{n} against p, beside that of one component",
-        size=_PANEL,
+    chart = axes(
+        Scale("Component reliability p"),
+        Scale("System reliability R"),
+        f"The reliability of {k}-out-of-{n} against p, beside that of one component",
     )
     chart.line(grid, curve, label=f"{k}-out-of-{n}", color=BLUE)
     chart.line([0, 1], [0, 1], label="one component", color=GREY, dash=(6, 3))
     if k > 1:
         chart.area(grid, grid, list(map(min, grid, curve)), color=FAILED)
+    where = f"A {'parallel' if k == 1 else 'series'} system always is."
     if 1 < k < n:
+        even = _break_even(system)
+        where = f"Break-even: p = {number(even, 3)}."
         chart.points([even], [even], hollow=True, radius=5)
         chart.annotate(even, even, "break-even")
     chart.points([p], [reliability], color=INK)
 
     exactly = count_distribution(p, n=n)
-    bars = Chart(
-        x=(-0.6, n + 0.6),
-        y=(0, min(1, 1.1 * max(exactly))),
-        xticks=range(0, n + 1, 1 if n < 10 else 2),
-        xlabel="Components that work",
-        ylabel="Probability",
-        alt=f"The distribution of the number of working components; {k} or more are needed",
-        size=_PANEL,
+    bars = axes(
+        Scale("Components that work", -0.6, n + 0.6, ticks=range(0, n + 1, 1 if n < 10 else 2)),
+        Scale("Probability", 0, min(1, 1.1 * max(exactly))),
+        f"The distribution of the number of working components; {k} or more are needed",
     )
     bars.bars(range(k), exactly[:k], color=FAILED, hollow=True, label="system fails")
     bars.bars(range(k, n + 1), exactly[k:], color=WORKING, label="system works")
@@ -142,10 +136,6 @@ def voting(n: int, k: int, p: float) -> list[Html]:
 
     gain = round(reliability - p, 12)
     verdict = "better than" if gain > 0 else "worse than" if gain < 0 else "the same as"
-    if 1 < k < n:
-        where = f"Break-even: p = {number(even, 3)}."
-    else:
-        where = f"A {'parallel' if k == 1 else 'series'} system always is."
     failure = system.unreliability(p)
     value = f"1 − {number(failure, 3)}" if failure < 1e-6 else number(reliability)
     return [
@@ -162,13 +152,10 @@ def _leaders(values: Sequence[float]) -> list[int]:
 
 def _ranking(values: Sequence[float], label: str, colour: str) -> Chart:
     numbers = range(1, len(values) + 1)
-    chart = Chart(
-        x=(0.4, len(values) + 0.6),
-        y=(0, 1.1 * max(values) if max(values) > 1e-300 else 1),
-        xticks=numbers,
-        xlabel="Component",
-        ylabel=label,
-        alt=f"{label}, by component: {', '.join(number(value, 3) for value in values)}",
+    chart = axes(
+        whole("Component", numbers, margin=0.6),
+        Scale(label, 0, 1.1 * max(values) if max(values) > 1e-300 else 1),
+        f"{label}, by component: {', '.join(number(value, 3) for value in values)}",
         size=(350, 200),
     )
     chart.bars(numbers, values, width=0.6, color=colour)

@@ -1,9 +1,10 @@
 """The explorer on the welcome page."""
 
 from relkit import KOutOfN
-from relkit.draw import Chart, Html, Svg, number, result, row
+from relkit.draw import Html, Svg, number, result, row
 from relkit.draw.palette import FAILED, WORKING
 from relkit.explore import Integer, Probability, explorer
+from relkit_book.figures._charts import Scale, axes, whole
 
 __all__ = ["spares"]
 
@@ -27,15 +28,10 @@ def spares(needed: int, extra: int, q: float) -> list[Html]:
         for place, i in enumerate(members):
             x = 160 + 46 * (place - (len(members) - 1) / 2)
             pumps.component(x, y, i + 1, working=True if i < needed else None, radius=17)
-    chart = Chart(
-        x=(-0.3, _MOST_SPARES + 0.3),
-        y=(min(short[-1] / 3, 0.01), 1),
-        log_y=True,
-        xticks=options,
-        xlabel="Spare pumps",
-        ylabel="Chance of falling short",
-        alt="The chance of falling short drops steeply with each spare pump",
-        size=(350, 250),
+    chart = axes(
+        whole("Spare pumps", options, margin=0.3),
+        Scale("Chance of falling short", min(short[-1] / 3, 0.01), 1, log=True),
+        "The chance of falling short drops steeply with each spare pump",
     )
     chart.line(options, short, color=WORKING)
     chart.points(options, short, color=WORKING, radius=3)

@@ -1,11 +1,9 @@
 """The regions into which overlapping ellipses cut the plane. Points are complex numbers."""
 
-from __future__ import annotations
-
 import cmath
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from relkit.voting.lattice import Node
 
@@ -14,8 +12,7 @@ _HALF_LABEL = 5  # a label is wider than it is high, so it needs room on both si
 _COMPASS = [cmath.rect(1, cmath.tau * i / 12) for i in range(12)]
 
 
-@dataclass(frozen=True)
-class Ellipse:
+class Ellipse(NamedTuple):
     """An ellipse with half-axes ``a`` and ``b``; the first points along the unit ``axis``."""
 
     centre: complex
@@ -36,8 +33,7 @@ class Ellipse:
         return (1 - abs(scaled)) * abs(scaled) / slope if slope else self.b
 
 
-@dataclass(frozen=True)
-class Arc:
+class Arc(NamedTuple):
     """A stretch of one ellipse between two crossings, and the regions on its two sides."""
 
     inside: Node

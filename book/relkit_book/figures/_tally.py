@@ -1,7 +1,5 @@
 """How the Venn and Hasse diagrams shade and label a system's states."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from math import prod
 from typing import TypeAlias

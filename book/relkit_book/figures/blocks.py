@@ -65,8 +65,7 @@ class Diagram:
                 w, h = _BLOCK[0] + 10, _BLOCK[1] + 10
                 svg.rect(x - w / 2, y - h / 2, w, h, 8, stroke_width=2)
             working = None if state is None else bool(state[c])
-            click = (toggle, c) if toggle else None
-            svg.component(x, y, c + 1, working=working, size=_BLOCK, toggle=click)
+            svg.component(x, y, c + 1, working=working, size=_BLOCK, toggle=(toggle, c))
             if notes is not None and block.start.real == block.end.real:  # on an upright wire
                 svg.text(x + _BLOCK[0] / 2 + 9, y, notes[c], size=12, anchor="start")
             elif notes is not None:

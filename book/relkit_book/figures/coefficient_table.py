@@ -1,7 +1,5 @@
 """The coefficient table and the formula's terms, as two drawings whose rows line up."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -34,6 +32,11 @@ def cells_in_order(k: int, n: int) -> list[tuple[int, int]]:
     return [(r, c) for r in range(k, n + 1) for c in range(k, r + 1)]
 
 
+def sources(k: int, r: int, c: int) -> list[tuple[int, int]]:
+    """Return the cells from which the one in row r and column c is worked out."""
+    return [(c, c)] if c < r else [(r, left) for left in range(k, r)]
+
+
 def triangle_of(k: int, n: int, step: int, exactly: Sequence[float]) -> Svg:
     """Draw the table's first ``step`` cells, framing the newest and the cells that feed it.
 
@@ -52,8 +55,7 @@ def triangle_of(k: int, n: int, step: int, exactly: Sequence[float]) -> Svg:
     frames = {}
     if step <= len(cells):
         r, c = cells[step - 1]
-        sources = [(c, c)] if c < r else [(r, left) for left in range(k, r)]
-        frames = {(r, c): _NEWEST, **dict.fromkeys(sources, _SOURCE)}
+        frames = {(r, c): _NEWEST, **dict.fromkeys(sources(k, r, c), _SOURCE)}
     else:
         drawing.text(398, _HEADER, "Pr(level)", size=12, anchor="end")
         for r in xs:

@@ -1,7 +1,5 @@
 """Pictures of imperfect coverage: where a fault leads, and what it does to a shared task."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

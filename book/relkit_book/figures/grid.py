@@ -1,7 +1,5 @@
 """Diagrams of grids: failed blocks, overlap shapes, the sweep's frontier and guard strips."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import product
@@ -41,9 +39,8 @@ def grid_diagram(grid: Grid, state: object, *, critical: bool = False, toggle: s
     for cell, up in enumerate(flat):
         i, j = divmod(cell, columns)
         x, y, side = left + (j + 0.5) * pitch, top + (i + 0.5) * pitch, 0.8 * pitch
-        target = (toggle, cell) if toggle else None
         mark = "!" if cell in last else ""
-        svg.component(x, y, mark, working=up, size=(side, side), radius=3, toggle=target)
+        svg.component(x, y, mark, working=up, size=(side, side), radius=3, toggle=(toggle, cell))
         if mark:
             svg.circle(x, y, 0.3 * pitch, stroke=ORANGE, stroke_width=2.2, pointer_events="none")
     for cut in failed:
@@ -201,10 +198,9 @@ def frontier_diagram(done: Sequence[Sequence[int]], rows: int) -> Svg:
     rows, pitch, columns = integer("rows", rows, len(done) + 1), 32, len(done[0])
     alt = f"A sweep after {len(done)} of {rows} rows, with the failed pairs of the latest row"
     svg = Svg(columns * pitch + 130, rows * pitch + 8, f"{alt} outlined")
-    for i in range(rows):
-        for j in range(columns):
-            working = bool(done[i][j]) if i < len(done) else None
-            svg.component(20 + j * pitch, 20 + i * pitch, working=working, size=(25, 25))
+    for i, j in product(range(rows), range(columns)):
+        working = bool(done[i][j]) if i < len(done) else None
+        svg.component(20 + j * pitch, 20 + i * pitch, working=working, size=(25, 25))
     front, right = 4 + (len(done) - 1) * pitch, 16 + columns * pitch
     svg.rect(0, 0, right - 8, front, fill=PAPER, fill_opacity=0.65, stroke="none")
     for j in range(columns - 1):

@@ -1,7 +1,5 @@
 """The Hasse diagram of a system's states, with how often a formula counts each node."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from math import comb
 
@@ -10,19 +8,8 @@ from relkit.draw import Svg
 from relkit.draw.palette import PAPER
 from relkit.draw.svg import Point
 from relkit.voting.lattice import Node, edges, levels
-from relkit_book.figures._tally import (
-    LIT,
-    OPACITY,
-    SHADES,
-    Terms,
-    counted_by,
-    covered,
-    key,
-    name,
-    probability,
-    short,
-    tally,
-)
+from relkit_book.figures import _tally
+from relkit_book.figures._tally import LIT, OPACITY, SHADES, Terms, name, probability, short
 
 __all__ = ["hasse"]
 
@@ -52,14 +39,14 @@ def hasse(
     >>> hasse(KOutOfN(2, 3), [(1, (0, 1))], highlight=(0, 1))
     <Drawing: Hasse diagram of the 8 states of 3 components>
     """
-    states = tally(system, terms, range(1, 6))
+    states = _tally.tally(system, terms, range(1, 6))
     n = system.n
     usual, for_five = _HEIGHTS if p is None else _HEIGHTS_IN_A_WORKBENCH
     height = usual if n < 5 else for_five
     drawing = Svg(_WIDTH, height, f"Hasse diagram of the {len(states)} states of {n} components")
     left = _MARGIN if p is None or n < 5 else 0  # ten probabilities need the whole width
     places = _place_levels(drawing, n, left)
-    bold = covered(n, highlight)
+    bold = _tally.covered(n, highlight)
     half = 16 if terms is not None and p is None else 14
     for lower, upper in edges(n):
         (x1, y1), (x2, y2) = places[lower], places[upper]
@@ -75,10 +62,10 @@ def hasse(
         thickness = 2.8 if node in bold else 1
         drawing.rect(*box, fill=colour, fill_opacity=OPACITY, stroke_width=thickness)
         if p is not None:
-            if keys := counted_by(node, products):
+            if keys := _tally.counted_by(node, products):
                 with drawing.group(lit_by=keys):
                     drawing.rect(*box, **LIT)
-            with drawing.group(term=key(node) if node in products else ""):
+            with drawing.group(term=_tally.key(node) if node in products else ""):
                 drawing.rect(*box, fill="transparent", stroke="none")
                 drawing.text(x, y - 7.5, name(node), size=12, font_weight=700)
                 drawing.text(x, y + 6.5, short(probability(node, p)), size=12)

@@ -1,7 +1,5 @@
 """Diagrams of consecutive systems: a line, a ring, and events written as patterns."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -58,10 +56,8 @@ def line(state: Sequence[int], k: int, *, title: str = "", toggle: str | None = 
     svg.circle(x(-1), y, 5, fill=WORKING, stroke=WORKING)
     svg.circle(x(n), y, 5, fill=PAPER if fatal else WORKING, stroke=INK if fatal else WORKING)
     for i, working in enumerate(state):
-        target = (toggle, i) if toggle else None
-        svg.component(
-            x(i), y, i + 1, working=bool(working), size=(size, size), radius=15, toggle=target
-        )
+        up = bool(working)
+        svg.component(x(i), y, i + 1, working=up, size=(size, size), radius=15, toggle=(toggle, i))
     return svg
 
 
@@ -112,15 +108,9 @@ def ring(
         x, y = at(i)
         if i in worn:
             svg.rect(x - 18, y - 18, 36, 36, 5, fill=ORANGE, stroke="none")
-        svg.component(
-            x,
-            y,
-            i + 1,
-            working=None if working is None else bool(working),
-            size=(28, 28) if i in worn else (size, size),
-            radius=2 if i in worn else 16,
-            toggle=(toggle, i) if toggle else None,
-        )
+        up = None if working is None else bool(working)
+        side, corner = (28, 2) if i in worn else (size, 16)
+        svg.component(x, y, i + 1, working=up, size=(side, side), radius=corner, toggle=(toggle, i))
     _caption(svg, (150, 127), centre)
     return svg
 

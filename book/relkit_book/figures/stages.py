@@ -1,7 +1,5 @@
 """Stages in series, each with named units side by side, some of them in work-sharing groups."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, count

@@ -1,14 +1,13 @@
 """Pictures of repair: a Markov chain's state diagram, and a history of outages."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from itertools import pairwise
 from typing import TypeAlias
 
 from relkit.draw import Svg, number
 from relkit.draw.palette import FAILED, GREY, INK, WORKING
-from relkit.draw.svg import Point
+from relkit.draw.svg import Point, xy
 from relkit_book.figures._time import TimeAxis
 
 __all__ = ["diagram", "in_a_row", "outages"]
@@ -73,7 +72,7 @@ def _arrow(
         f"M{first.real:.1f},{first.imag:.1f} Q{curve}", stroke=ink, stroke_width=f"{width:.1f}"
     )
     head = [tip, tip + back * (1 + 0.5j), tip + back * (1 - 0.5j)]
-    svg.polygon([(z.real, z.imag) for z in head], fill=ink, stroke="none")
+    svg.polygon(xy(head), fill=ink, stroke="none")
     if not bent and left.real * (bow.real - _WIDTH / 2) < 0:
         left = -left  # the label of a slanting arrow goes on the outside
     room = 12 + 3.5 * len(label) * abs(left.real)
@@ -98,10 +97,9 @@ def outages(rows: Mapping[str, Sequence[Span]], *, until: float) -> Svg:
         y, weight = 34 * i + 18, 700 if i == len(rows) - 1 else 400
         svg.text(axis.left - 8, y - 3, name, anchor="end", font_weight=weight)
         edges = [0, *(t for span in spans for t in span), until]
-        for j in range(len(edges) - 1):
-            left, width = at(edges[j]), at(edges[j + 1]) - at(edges[j])
+        for j, (left, right) in enumerate(pairwise(map(at, edges))):
             top, colour, tint = (y, FAILED, 0.9) if j % 2 else (y - 12, WORKING, 0.3)
-            if width > 0:
+            if right > left:
                 style = {"fill": colour, "stroke": colour}
-                svg.rect(left, top, width, 12, fill_opacity=tint, stroke_width=1, **style)
+                svg.rect(left, top, right - left, 12, fill_opacity=tint, stroke_width=1, **style)
     return svg

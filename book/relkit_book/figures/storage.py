@@ -1,7 +1,5 @@
 """The shards of an erasure-coded file."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from relkit.core.checks import integer

@@ -1,9 +1,7 @@
 """Pictures of composition: every pair of terms, and the matrices that collect them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from relkit.core.checks import integer
 from relkit.core.numbers import Number
@@ -13,16 +11,19 @@ from relkit.multistate.matrix_algorithm import Matrix, Trace
 
 __all__ = ["pairs"]
 
+#: A state or a level: a number, or a word such as "*". Only the caller's ``op`` knows which.
+State: TypeAlias = Any
+
 _CELL = 42  # the width of a column of a matrix
 
 
 def pairs(
-    op: Callable[[Any, Any], Any],
-    rows: Mapping[Any, Number],
-    columns: Mapping[Any, Number],
+    op: Callable[[State, State], State],
+    rows: Mapping[State, Number],
+    columns: Mapping[State, Number],
     *,
     names: tuple[str, str],
-    marked: Collection[Any] = (),
+    marked: Collection[State] = (),
 ) -> Svg:
     """Draw a cell for each pair of states, with its level ``op(a, b)`` over its probability.
 

@@ -1,12 +1,11 @@
 """Pictures of ageing: the states of a component, its history, and its states' probabilities."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from relkit.draw import Chart, Svg, number
 from relkit.draw.palette import BLUE, FAILED, GREEN, GREY, ORANGE, PURPLE, SKY
+from relkit_book.figures._charts import Scale, axes
 from relkit_book.figures._time import TimeAxis, cross
 
 __all__ = ["histories", "state_bands", "state_chain"]
@@ -112,12 +111,10 @@ def state_bands(
     A ``system`` has labels and colours of its own.
     """
     best = len(at_least)
-    chart = Chart(
-        x=(times[0], times[-1]),
-        y=(0, 1),
-        xlabel=xlabel,
-        ylabel=ylabel,
-        alt=f"{ylabel}: bands for states {best} to 0, with the worse states taking over in turn",
+    chart = axes(
+        Scale(xlabel, times[0], times[-1]),
+        Scale(ylabel),
+        f"{ylabel}: bands for states {best} to 0, with the worse states taking over in turn",
         size=size,
     )
     edges = [[1.0] * len(times), *at_least, [0.0] * len(times)]

@@ -1,7 +1,5 @@
 """The k-out-of-n recurrence as a trellis: a row for each component, a column for each count."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -15,6 +13,7 @@ _WIDTH, _LEFT, _TOP, _ROW = 400, 52, 54, 44
 _FAILS: dict[str, Style] = {"stroke": FAILED, "stroke_dasharray": "4 3"}
 _WORKS: dict[str, Style] = {"stroke": WORKING}
 _KEPT: dict[str, Style] = {"stroke": INK}
+_KEY = [(34, "fails: × q", _FAILS), (150, "works: × p", _WORKS), (272, "either: × 1", _KEPT)]
 
 
 def trellis(rows: Sequence[Sequence[float | Fraction]], p: Sequence[float]) -> Svg:
@@ -54,11 +53,9 @@ def trellis(rows: Sequence[Sequence[float | Fraction]], p: Sequence[float]) -> S
             drawing.rect(*box, fill=tint, fill_opacity=0.3, stroke_width=2.2 if i == done else 1)
             drawing.text(x, y, _four_places(rows[i][j]), size=12)
     foot = drawing.height - 10
-    for x, text, style in [(34, "fails: × q", _FAILS), (150, "works: × p", _WORKS)]:
+    for x, text, style in _KEY:
         drawing.arrow(x, foot, x + 28, foot, **style)
         drawing.text(x + 34, foot, text, size=12, anchor="start")
-    drawing.arrow(272, foot, 300, foot, **_KEPT)
-    drawing.text(306, foot, "either: × 1", size=12, anchor="start")
     return drawing
 
 

@@ -1,7 +1,5 @@
 """Venn diagrams of a system's states, with how often a formula counts each region."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Sequence
@@ -9,20 +7,11 @@ from typing import NamedTuple
 
 from relkit import Structure
 from relkit.draw import Svg, sub
-from relkit.draw.svg import Point
+from relkit.draw.svg import Point, xy
 from relkit.voting.lattice import Node
+from relkit_book.figures import _tally
 from relkit_book.figures._regions import Ellipse, arcs, regions
-from relkit_book.figures._tally import (
-    LIT,
-    OPACITY,
-    Terms,
-    counted_by,
-    covered,
-    name,
-    probability,
-    short,
-    tally,
-)
+from relkit_book.figures._tally import LIT, OPACITY, Terms, name, probability, short
 
 __all__ = ["venn"]
 
@@ -87,10 +76,10 @@ def venn(
     >>> venn(KOutOfN(2, 4), circles=True)
     <Drawing: Venn diagram of 4 circles, with 14 regions for 16 states>
     """
-    states = tally(system, terms, range(2, 5))
+    states = _tally.tally(system, terms, range(2, 5))
     layout = "4 ellipses" if system.n == 4 and not circles else f"{system.n} circles"
     shapes, titles, (width, height) = _LAYOUTS[layout]
-    areas, bold = regions(shapes), covered(system.n, highlight)
+    areas, bold = regions(shapes), _tally.covered(system.n, highlight)
     missing = [node for node in states if node and node not in areas]
     drawing = Svg(
         width,
@@ -99,10 +88,10 @@ def venn(
     )
     drawing.rect(1, 1, width - 2, height - 2, 6, stroke_width=1, stroke_opacity=0.45)
     for node, (outline, _) in areas.items():
-        drawing.polygon(_xy(outline), fill=states[node][0], fill_opacity=OPACITY, stroke="none")
+        drawing.polygon(xy(outline), fill=states[node][0], fill_opacity=OPACITY, stroke="none")
     for arc in arcs(shapes):
         border = arc.inside in bold and arc.outside not in bold
-        drawing.polyline(_xy(arc.points), stroke_width=3.4 if border else 1, stroke_linecap="round")
+        drawing.polyline(xy(arc.points), stroke_width=3.4 if border else 1, stroke_linecap="round")
     middles = {node: middle for node, (_, middle) in areas.items()}
     middles[()] = complex(84, height - 13)  # outside the curves of every layout
     if p is None:
@@ -112,9 +101,9 @@ def venn(
     else:
         products = [product for _, product in terms or ()]
         for node, (outline, _) in areas.items():
-            if keys := counted_by(node, products):
+            if keys := _tally.counted_by(node, products):
                 with drawing.group(lit_by=keys):
-                    drawing.polygon(_xy(outline), **LIT)
+                    drawing.polygon(xy(outline), **LIT)
         for node, at in middles.items():
             drawing.text(at.real, at.imag, short(probability(node, p)), size=12)
     for i, (shape, at) in enumerate(zip(shapes, titles, strict=True)):
@@ -140,7 +129,3 @@ def _title(drawing: Svg, i: int, shape: Ellipse, at: complex, reliability: float
         drawing.text(at.real, at.imag, f"A{sub(i + 1)}", size=15, font_style="italic")
     else:
         drawing.gauge(at.real, at.imag, f"R{sub(i + 1)}", reliability, handle=("p", i))
-
-
-def _xy(points: list[complex]) -> list[Point]:
-    return [(z.real, z.imag) for z in points]

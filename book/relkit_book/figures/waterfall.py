@@ -1,13 +1,12 @@
 """A waterfall chart: signed terms, each starting where the one before it ended."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from itertools import accumulate, pairwise
 
 from relkit.draw import Chart
 from relkit.draw.palette import BLUE, GREY, RED
 from relkit.draw.svg import Point
+from relkit_book.figures._charts import Scale, axes, whole
 
 __all__ = ["waterfall"]
 
@@ -28,13 +27,10 @@ def waterfall(
     totals = [0, *accumulate(terms.values())]
     low, high = min(totals), max(*totals, 1)
     pad = 0.07 * (high - low)
-    chart = Chart(
-        x=(columns[0] - 0.6, columns[-1] + 0.6),
-        y=(low - pad, high + pad),
-        xticks=columns,
-        xlabel=xlabel,
-        ylabel="Running total",
-        alt="The running total rises and falls with each term",
+    chart = axes(
+        whole(xlabel, columns, margin=0.6),
+        Scale("Running total", low - pad, high + pad),
+        "The running total rises and falls with each term",
         size=size,
     )
     chart.hline(goal[0], label=goal[1])

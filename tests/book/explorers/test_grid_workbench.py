@@ -63,3 +63,13 @@ def test_the_papers_example():
     assert found["Conditional model"] == pytest.approx(9.0170892251e-06, rel=1e-6)
     counts = shown(workbench.render(**preset, step=4))
     assert list(counts.values()) == [81, 7776, 369216, 11559616]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{}, {"step": 5}, {"p": [0.5] * 25}, {"k": 4, "n": 8, "step": 1}, {"k": 3, "n": 9, "step": 1}],
+)
+def test_a_table_writes_all_its_numbers_in_one_notation(values):
+    cells = re.findall(r"<td[^>]*>([-+−]?\d[^<a-z]*)</td>", workbench.render(**values))
+    assert len(cells) >= 3
+    assert len({"×" in cell for cell in cells}) == 1

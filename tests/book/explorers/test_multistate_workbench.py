@@ -71,3 +71,9 @@ def test_the_state_probabilities_of_an_exponential_component():
     view = workbench.render(step=2)
     assert "3: 0.29" in view
     assert "2: 0.29" in view
+
+
+@pytest.mark.parametrize(("stage", "label"), [(0, None), (3, "SD"), (6, "Shape")])
+def test_an_exponential_stage_has_no_second_parameter(stage, label):
+    (shape,) = (x for x in workbench._fields_for({"stage": stage}) if x.name == "shape")
+    assert (shape.label if shape.shows(stage) else None) == label
