@@ -10,9 +10,6 @@ In reading order:
 
 A student may skip the numerical work behind them:
 
-- ``mean``: the MTTF as the area under R(t), however heavy the tail.
-- ``integration``: the area under a monotone curve, to a tolerance.
-- ``tables``: polynomials that stand in for tails which are costly to compute.
-- ``foreign``: scipy's distributions, checked before they are trusted.
-- ``fitted``: the models of reliability, surpyval and lifelines, made to look like scipy's.
+- ``integration``: the area under a monotone curve, or under a density, to a tolerance.
+- ``foreign``: scipy's distributions and fitted models, checked before they are trusted.
 """

@@ -49,7 +49,7 @@ class Exponential(Law):
         return [self.rate] * len(times)
 
     def _mean(self, tolerance: float) -> float:
-        return _finite(1 / self.rate) if self.rate else math.inf
+        return _finite(1 / self.rate)
 
     def _lives(self, rng: random.Random) -> Iterator[float]:
         while True:
@@ -66,10 +66,6 @@ class Exponential(Law):
     @property
     def _forever(self) -> tuple[float, float]:
         return (0.0, 1.0) if self.rate else (1.0, 0.0)
-
-    @property
-    def _ages(self) -> bool:
-        return self.rate > 0
 
 
 @dataclass(frozen=True)
@@ -236,14 +232,14 @@ class Gamma(Law):
         return [works for works, _ in pairs], [fails for _, fails in pairs]
 
     def _density(self, times: list[float]) -> list[float]:
-        shape, scale = self.shape, self.scale
+        return list(map(self._density_at, times))
 
-        def density(t: float) -> float:
-            if t / scale == math.inf:
-                return 0.0
-            return _exp(_gamma_log_front(shape, t, scale) - math.log(t))
-
-        return [density(t) if t else _at_zero(shape, scale) for t in times]
+    def _density_at(self, t: float) -> float:
+        if not t:  # the density starts like t ** (shape - 1)
+            return math.inf if self.shape < 1 else 1 / self.scale if self.shape == 1 else 0.0
+        if t / self.scale == math.inf:
+            return 0.0
+        return _exp(_gamma_log_front(self.shape, t, self.scale) - math.log(t))
 
     def _mean(self, tolerance: float) -> float:
         return _finite(self.shape * self.scale)
@@ -291,10 +287,6 @@ class Fixed(Law):
     def _forever(self) -> tuple[float, float]:
         return self.p, self.q
 
-    @property
-    def _ages(self) -> bool:
-        return False
-
 
 def _keep_positive(law: Law, *names: str) -> None:
     """Check these parameters of a frozen dataclass, and store them as floats."""
@@ -312,11 +304,6 @@ def _finite(mean: float) -> float:
     if mean == math.inf:
         raise OverflowError
     return mean
-
-
-def _at_zero(shape: float, scale: float) -> float:
-    """Return the limit at 0 of a density that starts like t ** (shape - 1)."""
-    return math.inf if shape < 1 else 1 / scale if shape == 1 else 0.0
 
 
 # Special functions, each with a small relative error in both tails

@@ -6,6 +6,7 @@ misses the density altogether at late times. Neither gives a warning.
 
 So ``_most_trusted`` probes the tails against the density, and integrates the density if they fail.
 ``Foreign`` is the resulting ``Law``. Only ``_Scipy`` knows how scipy's objects are built.
+``_Fitted`` gives a model from reliability, surpyval or lifelines the same methods as scipy's.
 """
 
 from __future__ import annotations
@@ -16,15 +17,16 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 from relkit.core.checks import probability, shown, warn
-from relkit.core.numbers import is_real
+from relkit.core.numbers import Floats, is_real
 from relkit.lifetimes.base import Law, Tails
 from relkit.lifetimes.distributions import Fixed
-from relkit.lifetimes.fitted import Fitted, is_fitted
-from relkit.lifetimes.integration import TOLERANCE, ToleranceWarning
-from relkit.lifetimes.tables import IntegratedDensity, Stretch
+from relkit.lifetimes.integration import TOLERANCE, IntegratedDensity, Stretch, ToleranceWarning
+
+#: Another package's distribution, which is known only by the names of its methods.
+_Model: TypeAlias = Any
 
 _NEGLIGIBLE = 1e-6  # a probability that may be cut off without a word, as of a negative life
 _LATEST = 690.0  # in stretched time: 1e300
@@ -38,15 +40,15 @@ _SLOPE_STEP = 1e-5  # in stretched time; it balances rounding against the curve'
 
 def is_law(value: object) -> bool:
     """Tell whether ``value`` is meant as one distribution, and not as a list of them."""
-    return isinstance(value, Law) or hasattr(value, "cdf") or is_fitted(value)
+    return isinstance(value, Law) or hasattr(value, "cdf") or bool(_fitted(value))
 
 
-def as_law(name: str, value: Any) -> Law:
+def as_law(name: str, value: _Model) -> Law:
     """Return ``value`` as a ``Law``, or explain why it cannot be a lifetime."""
     if isinstance(value, Law):
         return value
-    if is_fitted(value):
-        value = Fitted(name, value)
+    if fitted := _fitted(value):
+        value = _Fitted(name, *fitted)
     distribution = _Scipy(value)
     if distribution.is_discrete():
         raise TypeError(f"{name} must be a continuous law; got the discrete {distribution}")
@@ -251,9 +253,9 @@ _ROUNDED_AWAY = 1e-9  # a change in a cdf that is a smaller share of it cannot b
 class _Scipy:
     """One way to ask any of scipy's continuous distributions, without importing scipy."""
 
-    def __init__(self, given: Any) -> None:
+    def __init__(self, given: _Model) -> None:
         self._given = given
-        self._family = getattr(given, "dist", given)
+        self._family: _Model = getattr(given, "dist", given)
 
     def __repr__(self) -> str:
         if self._family is self._given or not hasattr(self._family, "name"):
@@ -341,7 +343,7 @@ class _Scipy:
         except ArithmeticError:
             return 0.0
 
-    def _method(self, name: str) -> Any:
+    def _method(self, name: str) -> _Model:
         given = self._given
         return getattr(given, name, None) or getattr(given, _NEWER.get(name, name), None)
 
@@ -356,3 +358,92 @@ def _probes(stretch: Stretch, median: float, spread: float) -> list[float]:
             times += [stretch.time(x), stretch.time(x + span)]
         distance *= _STRIDE
     return times
+
+
+# Fitted models. Each is known by its methods, so none of the three packages is imported.
+
+#: What each package calls the survival function R, the distribution function F and the density.
+_RELIABILITY = ("SF", "CDF", "PDF")
+_SURPYVAL = ("sf", "ff", "df")
+#: lifelines takes its F from 1, which loses a small one, so F comes from the cumulative hazard.
+_LIFELINES = ("survival_function_at_times", "cumulative_hazard_at_times", "hazard_at_times")
+
+#: Halving the range of stretched time so many times leaves less than a float's rounding.
+_HALVINGS = 64
+#: A larger share of units that outlast every time is part of the model, and not rounding.
+_IMMORTAL = 1e-12
+
+
+def _fitted(value: object) -> tuple[_Model, tuple[str, str, str]] | None:
+    """Return any fitted model, and its methods' names. A fitter of reliability's holds one."""
+    for model in (value, getattr(value, "distribution", None)):
+        for names in (_RELIABILITY, _SURPYVAL, _LIFELINES):
+            if all(callable(getattr(model, name, None)) for name in names):
+                return model, names
+    return None
+
+
+class _Fitted:
+    """What ``_fitted`` found, with the methods of a scipy distribution."""
+
+    def __init__(self, name: str, model: _Model, names: tuple[str, str, str]) -> None:
+        self._model, self._names = model, names
+        if any("NonParametric" in kind.__name__ for kind in type(model).__mro__):
+            raise TypeError(
+                f"{name} must be a continuous distribution; got the stepped estimate {self}. "
+                "Fit a parametric model, such as a Weibull."
+            )
+        # reliability's beta distribution refuses any time after 1.
+        is_beta = names == _RELIABILITY and getattr(model, "name", "") == "Beta"
+        self._end = 1.0 if is_beta else math.inf
+        try:
+            (survivors,) = _Scipy(self).ask("sf", [math.exp(_LATEST)])
+        except (AttributeError, TypeError) as error:
+            raise TypeError(
+                f"{name} must be a model that has been fitted, with no covariates; got {self}"
+            ) from error
+        if survivors > _IMMORTAL:
+            raise ValueError(
+                f"{name} must fail in the end; got {self}, in which {survivors:.2g} of the units "
+                "never do. Fit a model without a share that is cured or free of the defect."
+            )
+
+    def __repr__(self) -> str:
+        return f"<{type(self._model).__name__}>"
+
+    def support(self) -> tuple[float, float]:
+        """Return the range of lives. A fitted normal distribution reaches below 0."""
+        return -math.inf, self._end
+
+    def sf(self, times: Sequence[float]) -> Floats:
+        """Return R."""
+        return self._ask(self._names[0], times)
+
+    def cdf(self, times: Sequence[float]) -> Floats:
+        """Return F."""
+        import numpy as np
+
+        values = self._ask(self._names[1], times)
+        return -np.expm1(-values) if self._names == _LIFELINES else values
+
+    def pdf(self, times: Sequence[float]) -> Floats:
+        """Return the density, which is the hazard times R."""
+        values = self._ask(self._names[2], times)
+        return values * self.sf(times) if self._names == _LIFELINES else values
+
+    def ppf(self, shares: Sequence[float]) -> Floats:
+        """Return the times at which F reaches the ``shares``, by bisection on their logarithms."""
+        import numpy as np
+
+        low, width = np.full(len(shares), -_LATEST), 2 * _LATEST
+        for _ in range(_HALVINGS):
+            width /= 2
+            low += width * (self.cdf(np.exp(low + width).tolist()) < np.array(shares))
+        return np.asarray(np.exp(low))
+
+    def _ask(self, method: str, times: Sequence[float]) -> Floats:
+        import numpy as np
+
+        options = {"show_plot": False} if self._names == _RELIABILITY else {}
+        values = getattr(self._model, method)(np.minimum(times, self._end), **options)
+        return np.asarray(values, dtype=float).reshape(len(times))

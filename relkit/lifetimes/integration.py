@@ -8,21 +8,28 @@ the polynomial through Chebyshev points, which is very accurate where the curve 
 trapezium rule is crude but safe: a monotone curve stays inside the rectangle that two of its points
 span, so it cannot hide a spike. The panel with the largest error is then split, again and again.
 
-For polynomials through Chebyshev points, see chapter 1 of the Chebfun Guide (chebfun.org).
+``IntegratedDensity``, at the foot of the file, finds both tails where only a density is known.
+
+For polynomials through Chebyshev points, and piecewise fits, see chapter 1 of the Chebfun Guide
+(chebfun.org).
 """
 
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from operator import attrgetter, mul, sub
+from itertools import accumulate, pairwise
+from operator import mul, sub
 from typing import NamedTuple, TypeAlias
 
 from relkit.core.checks import real, warn
 
 __all__ = ["ToleranceWarning"]
 
+#: Gives a value, such as R or the density, at each of some times.
+Function: TypeAlias = Callable[[list[float]], list[float]]
 #: Maps values of a parameter, 0 or more, to non-negative x and y: one rises as the other falls.
 Curve: TypeAlias = Callable[[list[float]], tuple[list[float], list[float]]]
 
@@ -71,7 +78,7 @@ def area(
     panels = [_measure(*piece, tolerance, time_rounding) for piece in pieces]
     while True:
         # Summed afresh: an early estimate can be so large that subtracting it leaves noise.
-        total = known + sum(map(attrgetter("value"), panels))
+        total = known + sum([panel.value for panel in panels])
         removable = [panel.removable for panel in panels]
         if sum(removable) <= tolerance * total + _UNDERFLOW or len(panels) >= _ENOUGH_PANELS:
             return total, sum(panel.error for panel in panels)
@@ -272,3 +279,202 @@ def evaluate(series: Sequence[float], share: float) -> float:
     for coefficient in reversed(series):
         last, before = coefficient + twice * last - before, last
     return last - before * twice / 2
+
+
+# Piecewise polynomials in stretched time. A piece that fits badly is halved.
+
+EPSILON = 2.0**-52  # the relative spacing of floats
+ROUNDINGS = 16  # how many rounding errors a computed value is allowed to have gathered
+ENOUGH_PIECES = 5_000  # a jump takes about 50; a curve that needs more is too rough to fit
+
+
+class Stretch(NamedTuple):
+    """Stretched time x, in which the shortest and the longest possible life lie at infinity.
+
+    It is log(t - start), less log(end - t) if lives have an end. A tail that falls like a power of
+    t is an exponential in x, and a density that is infinite at an end becomes finite.
+
+    >>> Stretch(0, math.inf).position(1), Stretch(2, 4).position(3)
+    (0.0, 0.0)
+    """
+
+    start: float
+    end: float
+
+    def position(self, t: float) -> float:
+        """Return x at a time between the ends."""
+        x = math.log(t - self.start)
+        return x if self.end == math.inf else x - math.log(self.end - t)
+
+    def time(self, x: float) -> float:
+        """Return the time at x."""
+        if self.end == math.inf:
+            return self.start + math.exp(x)
+        odds = math.exp(-abs(x))
+        gap = (self.end - self.start) * odds / (1 + odds)
+        return self.start + gap if x < 0 else self.end - gap
+
+    def pace(self, t: float) -> float:
+        """Return dt / dx at a time between the ends."""
+        if self.end == math.inf:
+            return t - self.start
+        return (t - self.start) * ((self.end - t) / (self.end - self.start))
+
+    def rounding(self, x: float) -> float:
+        """Return how far x moves when its time is rounded to a float."""
+        t = self.time(x)
+        gap = min(t - self.start, self.end - t)
+        return EPSILON * abs(x) + (math.ulp(t) / gap if gap > 0 else 1.0)
+
+
+_STEPS_IN_A_PIECE = 16  # so that a piece's points are about as close as the search's
+_FAINT = 1e-290  # a density below this is losing digits
+_COARSEST_TIME = 1e-7  # closer to an end than where x is rounded by this, a tail is extended
+_FAR_OUT = 1e-25  # a density that stops this low has overflowed in its formula, and not ended
+_NOISE = 1e-13  # the rounding in a density such as exp(-t) - exp(-2t), which halving cannot cure
+_SHORT = 1 / 4  # a smooth density that changes little is sure to fit a piece of this width
+_STEADY = 1e-3  # slopes this close are those of a power law
+
+
+class _Piece(NamedTuple):
+    low: float
+    high: float
+    #: The Chebyshev series of the area from ``low``.
+    series: list[float]
+    area: float
+
+
+class _End(NamedTuple):
+    """Where the pieces stop, the area beyond, and the rate at which that falls with x."""
+
+    x: float
+    area: float = 0.0
+    decay: float = 1.0
+
+    def area_beyond(self, x: float) -> float:
+        return self.area * math.exp(-self.decay * abs(x - self.x))
+
+
+class IntegratedDensity:
+    """The tails of a ``density``, divided by its ``area``. They can be used only if ``is_whole``.
+
+    A search in steps of ``step``, out to ``reach`` on both sides of 0 in stretched time, finds
+    where the density is not 0. Each piece of that is fitted to a small error relative to its lowest
+    point. Both tails are then sums of positive areas, and keep their digits. (``area``
+    cannot do this: it relies on a monotone curve, and gives a total, not a running one.)
+
+    >>> exponential = lambda times: [math.exp(-t) for t in times]
+    >>> integral = IntegratedDensity(exponential, Stretch(0, math.inf), step=0.25, reach=50)
+    >>> round(integral.area, 9), f"{integral.tails([100.0])[0][0]:.6e}"
+    (1.0, '3.720076e-44')
+    """
+
+    def __init__(self, density: Function, stretch: Stretch, step: float, reach: float) -> None:
+        self._density, self._stretch, self._grid = density, stretch, grid_for(_TIGHTEST)
+        self._first, edges, self._last = self._search(step, reach)
+        self._pieces, self._resolved = self._fit(edges)
+        self._lows = [piece.low for piece in self._pieces]
+        areas = [piece.area for piece in self._pieces]
+        #: The area before each edge, and after it.
+        self._before = list(accumulate(areas, initial=self._first.area))
+        self._after = list(accumulate(reversed(areas), initial=self._last.area))[::-1]
+        self.area = self._before[-1] + self._last.area
+
+    def tails(self, times: list[float]) -> tuple[list[float], list[float]]:
+        """Return R and F at the times."""
+        pairs = list(map(self._areas, times))
+        return [r / (r + f) for r, f in pairs], [f / (r + f) for r, f in pairs]
+
+    def rough_median(self) -> float:
+        """Return the middle of the piece in which half of the area is passed."""
+        piece = self._pieces[bisect_right(self._before, self.area / 2, 1, len(self._pieces)) - 1]
+        return self._stretch.time((piece.low + piece.high) / 2)
+
+    def is_whole(self, expected: float, tolerance: float) -> bool:
+        """Tell whether the density could be fitted, and has the ``expected`` area."""
+        return self._resolved and abs(self.area - expected) <= tolerance
+
+    def _heights(self, xs: list[float]) -> list[float]:
+        """Return the density in stretched time."""
+        times = list(map(self._stretch.time, xs))
+        pairs = zip(times, self._density(times), strict=True)
+        return [f * self._stretch.pace(t) if _FAINT < f < math.inf else 0.0 for t, f in pairs]
+
+    def _search(self, step: float, reach: float) -> tuple[_End, list[float], _End]:
+        """Return the two ends of the density, and the edges of the first pieces between them."""
+        count = round(reach / step)
+        xs = [i * step for i in range(-count, count + 1)]
+        xs = [x for x in xs if self._stretch.rounding(x) < _COARSEST_TIME]
+        heights = self._heights(xs)
+        found = [i for i, height in enumerate(heights) if height > _FAINT]
+        if not found:
+            return _End(0.0), [], _End(0.0)
+        first = _end(xs[::-1], heights[::-1], len(xs) - 1 - found[0])
+        last = _end(xs, heights, found[-1])
+        inner = [x for x in xs[::_STEPS_IN_A_PIECE] if first.x < x < last.x]
+        return first, [first.x, *inner, last.x], last
+
+    def _fit(self, edges: list[float]) -> tuple[list[_Piece], bool]:
+        """Halve the pieces until each fits. Return them, and whether that came to an end."""
+        pieces: list[_Piece] = []
+        waiting, size = list(pairwise(edges)), len(self._grid.points)
+        while waiting and len(pieces) + len(waiting) <= ENOUGH_PIECES:
+            xs = [low + (high - low) * s for low, high in waiting for s in self._grid.points]
+            heights, halves = self._heights(xs), []
+            for i, (low, high) in enumerate(waiting):
+                values = heights[i * size : (i + 1) * size]
+                if self._fits(low, high, values):
+                    series = [(high - low) * c for c in antiderivative(self._grid.series(values))]
+                    pieces.append(_Piece(low, high, series, max(evaluate(series, 1.0), 0.0)))
+                else:
+                    halves += [(low, (low + high) / 2), ((low + high) / 2, high)]
+            waiting = halves
+        return sorted(pieces), not waiting
+
+    def _fits(self, low: float, high: float, values: list[float]) -> bool:
+        """Tell whether a polynomial fits as well as is wanted, or as rounding allows."""
+        shift = max(self._stretch.rounding(low), self._stretch.rounding(high))
+        rounding = ROUNDINGS * shift * (max(values) + (max(values) - min(values)) / (high - low))
+        error = self._grid.error(values)
+        if error <= _TIGHTEST * min(values) + rounding + _FAINT:
+            return True
+        return error < _NOISE and high - low <= _SHORT and _is_noise(values)
+
+    def _areas(self, t: float) -> tuple[float, float]:
+        """Return the area after ``t``, and before it."""
+        if not self._stretch.start < t < self._stretch.end:
+            return (self.area, 0.0) if t <= self._stretch.start else (0.0, self.area)
+        x = self._stretch.position(t)
+        if x <= self._first.x:
+            before = self._first.area_beyond(x)
+            return self.area - before, before
+        if x >= self._last.x:
+            after = self._last.area_beyond(x)
+            return after, self.area - after
+        i = bisect_right(self._lows, x) - 1
+        low, high, series, area = self._pieces[i]
+        part = min(max(evaluate(series, (x - low) / (high - low)), 0.0), area)
+        return self._after[i + 1] + (area - part), self._before[i] + part
+
+
+def _is_noise(values: list[float]) -> bool:
+    """Tell whether a short piece that does not fit is ragged, and not just steep or peaked."""
+    rises = [b > a for a, b in pairwise(values) if a != b]
+    turns = sum(this != following for this, following in pairwise(rises))
+    # A peak beside a trough makes two turns, and a steep side changes by about a decade or more.
+    return turns > 2 or max(values) < 8 * min(values)
+
+
+def _end(xs: list[float], heights: list[float], last: int) -> _End:
+    """Return the end of a density whose last height above 0 is ``heights[last]``.
+
+    A tail that falls like a power of t goes on doing so where floats cannot follow it, and may
+    make the mean infinite.
+    """
+    at_limit = last == len(xs) - 1
+    if last >= 2 and (at_limit or heights[last] < _FAR_OUT) and all(heights[last - 2 : last]):
+        step = abs(xs[1] - xs[0])
+        earlier, decay = (math.log(a / b) / step for a, b in pairwise(heights[last - 2 : last + 1]))
+        if decay > 0 and math.isclose(earlier, decay, rel_tol=_STEADY):
+            return _End(xs[last], heights[last] / decay, decay)
+    return _End(xs[last if at_limit else last + 1])

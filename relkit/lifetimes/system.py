@@ -6,7 +6,6 @@ import math
 import random
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
 from typing import TYPE_CHECKING, cast
 
 from relkit.core import cached_property, numbers
@@ -17,7 +16,7 @@ from relkit.lifetimes.base import FEW_KINKS, Law, Tails
 if TYPE_CHECKING:
     from relkit.core.coverage import Covered
     from relkit.core.structure import Structure
-    from relkit.multistate.any_level import _Votes
+    from relkit.multistate.voting import _Votes
 
 #: The density lists every component's Birnbaum importance at each time, even if all are alike.
 _IMPORTANCES = Limit(
@@ -46,6 +45,7 @@ class SystemLifetime(Law):
         self._distinct = tuple(dict.fromkeys(laws))
         #: One distribution for each component, or a single one when they are all alike.
         self._laws = tuple(laws) if len(self._distinct) > 1 else self._distinct
+        self._tolerance = max(law._tolerance for law in self._distinct)
 
     def __repr__(self) -> str:
         laws = repr(self._laws[0]) if len(self._laws) == 1 else f"<{len(self._laws)} laws>"
@@ -107,19 +107,17 @@ class SystemLifetime(Law):
 
     def _lives(self, rng: random.Random) -> Iterator[float]:
         streams = {law: law._lives(rng) for law in self._distinct}
-        if len(self._laws) > 1:
-            return map(self._life, zip(*(streams[law] for law in self._laws), strict=True))
-        stream, n = streams[self._laws[0]], self._structure.n
-        return iter(lambda: self._life(list(islice(stream, n))), None)
+        each = [streams[law] for law in self._laws] * (self._structure.n // len(self._laws))
+        return map(self._life, zip(*each, strict=True))
 
     @cached_property
     def _typical(self) -> float:
-        ageing = [law for law in self._distinct if law._ages]
-        return max(law._typical for law in ageing or self._distinct)
+        def ages(law: Law) -> bool:
+            (works,), (fails,) = law._tails([0.0])
+            return (works, fails) != law._forever
 
-    @cached_property
-    def _ages(self) -> bool:
-        return any(law._ages for law in self._distinct)
+        ageing = list(filter(ages, self._distinct))
+        return max(law._typical for law in ageing or self._distinct)
 
     @cached_property
     def _forever(self) -> tuple[float, float]:
@@ -140,10 +138,6 @@ class SystemLifetime(Law):
         start, end = self._support
         kinks = {t for law in self._distinct for t in law._kinks if start <= t <= end}
         return sorted(kinks) if len(kinks) <= FEW_KINKS else super()._kinks
-
-    @cached_property
-    def _tolerance(self) -> float:
-        return max(law._tolerance for law in self._distinct)
 
     @cached_property
     def _draws(self) -> int:

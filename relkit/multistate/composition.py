@@ -4,6 +4,10 @@ A component's UGF is a polynomial with a term p z^x for each level x that it has
 p. Two independent components combine as polynomials multiply, except that the exponents combine
 by any operator: a sum for capacities side by side, the least for capacities in a row. The method
 is Ushakov's; chapter 8 derives it, and gives the sources.
+
+A probability may be a *curve* over time, which makes the UGF an Lz-transform. A curve is a numpy
+array. It adds and multiplies point by point, so the method takes it as it takes a float. Within one
+UGF, either every probability is a curve and all have one shape, or none is.
 """
 
 from __future__ import annotations
@@ -19,9 +23,8 @@ from typing import Any, TypeAlias
 
 from relkit.core.checks import refuse_overflow, shown
 from relkit.core.components import Finish, Kind, from_pairs, read
-from relkit.core.limits import Limit
-from relkit.core.numbers import is_array, is_real, widened
-from relkit.multistate import curves
+from relkit.core.limits import Limit, effort
+from relkit.core.numbers import Floats, is_array, is_real, is_symbolic, widened
 
 #: An int, a Fraction or a float, which may be infinite.
 Level: TypeAlias = Any
@@ -45,6 +48,9 @@ STATES = {
     kind: Limit(most, "states", "Compose the parts that are not shared first, or use mdd.")
     for kind, most in [("float", 2_000_000), ("exact", 100_000), ("symbolic", 5_000)]
 }
+_FEWER = "Pass curves with fewer points, or round the levels to a coarser common step."
+CURVE_STEPS = Limit(20_000_000, "steps", _FEWER)  # some seconds' work
+POINTS = Limit(20_000_000, "points or more", _FEWER)  # 160 megabytes, over all the terms
 
 
 def multiply(op: Operator, u: Terms, v: Terms) -> Terms:
@@ -63,7 +69,7 @@ def multiply(op: Operator, u: Terms, v: Terms) -> Terms:
             probabilities[x] = probabilities.get(x, 0) + p * q
         TERMS.check(len(probabilities), "this composition")
         if is_array(q):
-            curves.POINTS.check(len(probabilities) * q.size, "this composition")
+            POINTS.check(len(probabilities) * q.size, "this composition")
     if set(map(type, probabilities)) <= {int}:  # whole levels need no checking or tidying
         return collect(probabilities)
     tidied: dict[Level, Probability] = {}
@@ -82,7 +88,7 @@ def collect(probabilities: Mapping[Level, Probability]) -> Terms:
     """
     # Floats are tested on the spot, since building many small UGFs must be cheap.
     levels = sorted(
-        [x for x, p in probabilities.items() if (p if type(p) is float else curves.possible(p))]
+        [x for x, p in probabilities.items() if (p if type(p) is float else possible(p))]
     )
     if float not in map(type, levels):
         return tuple(levels), tuple([probabilities[x] for x in levels])
@@ -111,7 +117,7 @@ def fold(op: Operator, parts: Sequence[Terms]) -> Terms:
     for part in parts[1:]:
         ahead = len(total[0]) * waiting  # the products still to come
         if part[1] and is_array(part[1][0]):
-            curves.check_size(part[1][0], ahead, len(total[0]), "this composition")
+            check_curves(part[1][0], ahead, len(total[0]), "this composition")
         limit.check(ahead, "this composition")
         total, waiting = multiply(op, total, part), waiting - len(part[0])
     return total
@@ -137,7 +143,7 @@ def every_state(f: Callable[..., Level], parts: Sequence[Terms]) -> Terms:
     elements, finish, kind = in_ring([probabilities for _, probabilities in parts])
     states = math.prod(map(len, elements))
     if kind == "array":
-        curves.check_size(elements[0][0], states * len(parts), 1, "this combination")
+        check_curves(elements[0][0], states * len(parts), 1, "this combination")
     else:
         STATES[kind].check(states, f"this combination, with {kind} probabilities,")
     probabilities: dict[Level, Probability] = {}
@@ -146,7 +152,7 @@ def every_state(f: Callable[..., Level], parts: Sequence[Terms]) -> Terms:
         x = x if type(x) is int else returned(x)
         probabilities[x] = probabilities.get(x, 0) + math.prod(ps)
         if kind == "array":
-            curves.POINTS.check(len(probabilities) * ps[0].size, "this combination")
+            POINTS.check(len(probabilities) * ps[0].size, "this combination")
     return collect({x: finish(p) for x, p in probabilities.items()})
 
 
@@ -157,7 +163,7 @@ def in_ring(
     # Rounding may have taken a sum of floats just past 1.
     given = [min(p, 1.0) if type(p) is float else p for row in probabilities for p in row]
     if any(map(is_array, given)):
-        arrays = curves.as_curves(given)
+        arrays = as_curves(given)
         ring = from_pairs(1, arrays[:1], [1 - arrays[0]])
         elements: Iterator[Probability] = iter(arrays)
     else:
@@ -166,7 +172,7 @@ def in_ring(
     return [tuple(islice(elements, len(row))) for row in probabilities], ring.finish, ring.kind
 
 
-def level(name: str, value: Any) -> Level:
+def level(name: str, value: Level) -> Level:
     """Return ``value`` as an int, a Fraction or a float that is not NaN."""
     if type(value) is int or (type(value) is float and not math.isnan(value)):
         return value
@@ -218,3 +224,29 @@ def returned(value: object) -> Level:
 def _complexity(value: Level) -> int:
     """Rank 0.3 before 0.30000000000000004, and a whole or exact level before both."""
     return len(repr(value)) if isinstance(value, float) and not value.is_integer() else 0
+
+
+def possible(p: Probability) -> bool:
+    """Tell whether a probability is other than 0, at any time."""
+    return bool(p.any() if is_array(p) else p)
+
+
+def as_curves(probabilities: Sequence[Probability]) -> list[Floats]:
+    """Return read-only arrays of one shape. A number among the curves is the same at all times."""
+    import numpy as np
+
+    shapes = sorted({p.shape for p in probabilities if is_array(p)})
+    if len(shapes) > 1:
+        raise ValueError(
+            f"curves must all be for the same times, and so have one shape; got {shown(shapes)}"
+        )
+    for p in probabilities:
+        if is_symbolic(p) and not p.is_number:
+            raise TypeError(f"curves cannot be mixed with formulas; got {shown(p)} beside a curve")
+    return [np.broadcast_to(np.asarray(p, dtype=float), shapes[0]) for p in probabilities]
+
+
+def check_curves(curve: Floats, products: int, terms: int, job: str) -> None:
+    """Refuse a ``job`` that multiplies or keeps too many curves as long as this one."""
+    POINTS.check(terms * curve.size, job)
+    CURVE_STEPS.check(products * effort(from_pairs(1, [curve], [curve])), job)

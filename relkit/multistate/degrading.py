@@ -13,6 +13,7 @@ from relkit.lifetimes.base import Law, read_times
 from relkit.lifetimes.foreign import as_laws
 from relkit.lifetimes.integration import TOLERANCE, checked_tolerance
 from relkit.lifetimes.sums import running_sums
+from relkit.multistate.composition import Probability
 
 __all__ = ["Degrading"]
 
@@ -108,13 +109,15 @@ def state_probabilities(at_least: Sequence[Law], t: Times) -> list[Times]:
     times, shaped = read_times(t)
     always, never = [1.0] * len(times), [0.0] * len(times)
     tails = [(always, never), *(law._checked_tails(times) for law in at_least), (never, always)]
-    # Both differences give the same probability; the one between smaller numbers loses less.
-    return [
-        shaped(
-            [
-                max(r - r_next if r < f_next else f_next - f, 0.0)
-                for r, f, r_next, f_next in zip(*this, *better, strict=True)
-            ]
-        )
-        for this, better in pairwise(tails)
-    ]
+    return [shaped(list(map(gap, *this, *better))) for this, better in pairwise(tails)]
+
+
+def gap(
+    up: Probability, down: Probability, less_up: Probability, more_down: Probability
+) -> Probability:
+    """Return ``up - less_up``, which is also ``more_down - down``; for floats or arrays.
+
+    The difference between the smaller numbers loses fewer digits.
+    """
+    found = (up < more_down) * (up - less_up) + (up >= more_down) * (more_down - down)
+    return abs((found > 0) * found)  # rounding may have made it negative, and 0 must not be -0.0

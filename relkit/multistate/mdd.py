@@ -19,8 +19,15 @@ from typing import Any, TypeAlias
 from relkit.core.checks import shown
 from relkit.core.limits import Limit
 from relkit.logic.diagram import BOTTOM, NodeStore
-from relkit.multistate import curves
-from relkit.multistate.composition import Level, Probability, collect, in_ring, returned
+from relkit.multistate.composition import (
+    Level,
+    Probability,
+    check_curves,
+    collect,
+    in_ring,
+    possible,
+    returned,
+)
 from relkit.multistate.ugf import UGF, failed_level, from_terms
 
 __all__ = ["MDD", "apply", "parts"]
@@ -94,17 +101,16 @@ def parts(ugfs: Mapping[Any, UGF]) -> list[MDD]:
     for name, u in ugfs.items():
         if not isinstance(u, UGF):
             raise TypeError(f"ugfs[{name!r}] must be a UGF; got {shown(u)}")
-    states = [
-        dict(zip(*u._terms, strict=True))
-        | ({UNCOVERED: u.uncovered} if curves.possible(u.uncovered) else {})
-        for u in ugfs.values()
-    ]
+    states = [dict(zip(*u._terms, strict=True)) for u in ugfs.values()]
+    for each, u in zip(states, ugfs.values(), strict=True):
+        if possible(u.uncovered):
+            each[UNCOVERED] = u.uncovered
     store = NodeStore()
     family = _Parts(list(ugfs), states, store, list(ugfs.values()))
     return [MDD(family, store.node(i, list(map(store.leaf, xs)))) for i, xs in enumerate(states)]
 
 
-def apply(f: Callable[..., Any], *diagrams: MDD) -> MDD:
+def apply(f: Callable[..., Level], *diagrams: MDD) -> MDD:
     """Return the diagram of ``f`` of the results of some diagrams, which may share parts.
 
     ``f`` returns a level, or ``"*"``. True and False count as 1 and 0. The job is refused when it
@@ -205,7 +211,7 @@ def distribution(
         _SYMBOLIC_LIMIT.check(len(store.under(root)), "the symbolic answer")
     if kind == "array":
         nodes, widest = len(store.under(root)), max(map(len, elements))
-        curves.check_size(elements[0][0], nodes * widest, nodes, "this diagram")
+        check_curves(elements[0][0], nodes * widest, nodes, "this diagram")
     return {
         store.nodes[node][1]: finish(p)
         for node, p in reach(store, root, elements).items()

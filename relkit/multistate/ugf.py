@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 import typing
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, starmap
 from typing import TYPE_CHECKING, Any, Generic, overload
 
 from relkit.core import cached_property
 from relkit.core.checks import probability, refuse_overflow, shown, warn
+from relkit.core.components import checked_array
+from relkit.core.inputs import aligned
 from relkit.core.numbers import (
+    Floats,
     Table,
     exact,
     is_array,
@@ -23,18 +26,18 @@ from relkit.core.numbers import (
     is_symbolic,
     unwrapped,
 )
-from relkit.multistate import curves
 from relkit.multistate.composition import (
     Level,
     Operator,
     Probability,
     Terms,
+    as_curves,
     collect,
     every_state,
     level,
+    possible,
     same,
 )
-from relkit.multistate.curves import possible
 from relkit.multistate.fast import composed
 
 __all__ = ["UGF", "combine", "compose"]
@@ -87,7 +90,8 @@ class UGF(Generic[P]):
     #: The probability of an uncovered failure.
     uncovered: P
     _failed: Level | None
-    _labels: curves.Labels = ()
+    #: The times of curves that came as pandas columns. Other probabilities have none.
+    _labels: tuple[Hashable, ...] = ()
 
     def __init__(
         self,
@@ -98,12 +102,14 @@ class UGF(Generic[P]):
         probabilities, checked_uncovered = _checked(pairs, uncovered)
         self._fill(collect(probabilities), checked_uncovered, failed_level(probabilities))
         if is_array(checked_uncovered):
-            vars(self)["_labels"] = curves.labels_of([*(p for _, p in pairs), uncovered])
+            # The other pandas columns have been put in the order of the first.
+            given: list[Probability] = [*(p for _, p in pairs), uncovered]
+            vars(self)["_labels"] = next((tuple(p.index) for p in given if is_labelled(p)), ())
 
     def items(self) -> list[tuple[Level, P]]:
         """Return the (level, probability) pairs, lowest level first. They sum to 1."""
         levels, probabilities = self._whole
-        return list(zip(levels, map(_finish, probabilities), strict=True))
+        return list(zip(levels, map(finished, probabilities), strict=True))
 
     @overload
     def at_most(self, limit: float | Fraction) -> P: ...
@@ -111,7 +117,7 @@ class UGF(Generic[P]):
     def at_most(self, limit: Sequence[Level]) -> list[P]: ...
     @overload
     def at_most(self, limit: Table) -> NDArray[Any]: ...
-    def at_most(self, limit: Any) -> Any:
+    def at_most(self, limit: object) -> Probability:
         """Return Pr(W ≤ limit): for a time, the probability R(δ) of meeting the deadline δ.
 
         Like the three methods that follow, it sums its own terms and so keeps the digits of a
@@ -127,7 +133,7 @@ class UGF(Generic[P]):
     def above(self, limit: Sequence[Level]) -> list[P]: ...
     @overload
     def above(self, limit: Table) -> NDArray[Any]: ...
-    def above(self, limit: Any) -> Any:
+    def above(self, limit: object) -> Probability:
         """Return Pr(W > limit): for a time, the probability of missing the deadline."""
         return _each(limit, lambda x: self._deadline.upper[_up_to(self._deadline.levels, x)])
 
@@ -137,7 +143,7 @@ class UGF(Generic[P]):
     def at_least(self, limit: Sequence[Level]) -> list[P]: ...
     @overload
     def at_least(self, limit: Table) -> NDArray[Any]: ...
-    def at_least(self, limit: Any) -> Any:
+    def at_least(self, limit: object) -> Probability:
         """Return Pr(W ≥ limit): for a capacity, the probability of meeting the demand."""
         return _each(limit, lambda x: self._demand.upper[_short_of(self._demand.levels, x)])
 
@@ -147,7 +153,7 @@ class UGF(Generic[P]):
     def below(self, limit: Sequence[Level]) -> list[P]: ...
     @overload
     def below(self, limit: Table) -> NDArray[Any]: ...
-    def below(self, limit: Any) -> Any:
+    def below(self, limit: object) -> Probability:
         """Return Pr(W < limit): for a capacity, the probability of falling short."""
         return _each(limit, lambda x: self._demand.lower[_short_of(self._demand.levels, x)])
 
@@ -157,7 +163,7 @@ class UGF(Generic[P]):
     def shortfall(self, demand: Sequence[Level]) -> list[P]: ...
     @overload
     def shortfall(self, demand: Table) -> NDArray[Any]: ...
-    def shortfall(self, demand: Any) -> Any:
+    def shortfall(self, demand: object) -> Probability:
         """Return E[max(demand - W, 0)]: for a capacity, how much is missing on average.
 
         >>> UGF({0: 0.25, 50: 0.75}).shortfall([40, 60])
@@ -186,7 +192,7 @@ class UGF(Generic[P]):
         met = sum(probabilities[:count])
         if is_array(met) and not met.all():
             raise ValueError(
-                f"no level up to at_most={at_most} is possible at {curves.first_point(met == 0)}, "
+                f"no level up to at_most={at_most} is possible at {_first_point(met == 0)}, "
                 "so there is no mean there. Leave that time out."
             )
         return total / met
@@ -198,29 +204,50 @@ class UGF(Generic[P]):
         return hash(self._key())
 
     def __repr__(self) -> str:
-        return _as_text(self._terms, self.uncovered, self._failed)
+        """Return the call that would build the terms, with floats to twelve digits."""
+        entries = self._abridged(lambda x, p: f"{_text(x)}: {_text(p)}", "... {:,} more ...")
+        if self._failed is not None and self._failed not in self._terms[0]:
+            entries.append(f"{_text(self._failed)}: 0")
+        extra = f", uncovered={_text(self.uncovered)}" if possible(self.uncovered) else ""
+        return f"UGF({{{', '.join(entries)}}}{extra})"
 
     def _repr_latex_(self) -> str:
-        return _as_latex(self._terms, self.uncovered)
+        """Return the polynomial, with a star for the exponent of an uncovered failure."""
+        more = r"(\text{{{:,} more terms}})"
+        entries = self._abridged(lambda x, p: rf"{_coefficient(p)}z^{{{_exponent(x)}}}", more)
+        if possible(self.uncovered):
+            entries.append(rf"{_coefficient(self.uncovered)}z^{{\ast}}")
+        return rf"$\displaystyle {' + '.join(entries)}$"
+
+    def _abridged(self, write: Callable[[Level, Probability], str], more: str) -> list[str]:
+        """Write each term, or the first few and the last, with the count of ``more`` between."""
+        pairs = list(zip(*self._terms, strict=True))
+        if len(pairs) <= _SHOWN_WHOLE:
+            return list(starmap(write, pairs))
+        head, tail = pairs[:_SHOWN_FIRST], pairs[-_SHOWN_LAST:]
+        hidden = len(pairs) - len(head) - len(tail)
+        return [*starmap(write, head), more.format(hidden), *starmap(write, tail)]
 
     def _fill(self, terms: Terms, uncovered: Probability, failed: Level | None) -> None:
         levels, probabilities = terms
         if is_array(uncovered) or (probabilities and is_array(probabilities[0])):
-            uncovered, *others = curves.as_curves([uncovered, *probabilities])
+            uncovered, *others = as_curves([uncovered, *probabilities])
             terms = levels, tuple(others)
         failed = failed if possible(uncovered) else None
         vars(self).update(_terms=terms, uncovered=uncovered, _failed=failed)
 
     def _key(self) -> tuple[object, ...]:
         levels, probabilities = self._terms
-        return levels, curves.comparable([*probabilities, self.uncovered]), self._failed
+        each = [*probabilities, self.uncovered]
+        hashable = [(p.shape, *p.ravel().tolist()) if is_array(p) else p for p in each]
+        return levels, tuple(hashable), self._failed
 
     def _failing_at(self, failed: Level) -> Terms:
         """Return the terms with an uncovered failure as an ordinary one, at level ``failed``."""
         if not possible(self.uncovered):
             return self._terms
         probabilities = dict(zip(*self._terms, strict=True))
-        probabilities[failed] = _finish(probabilities.get(failed, 0) + self.uncovered)
+        probabilities[failed] = finished(probabilities.get(failed, 0) + self.uncovered)
         return collect(probabilities)
 
     @cached_property
@@ -283,9 +310,15 @@ def from_terms(
     If they are curves, they are for the same times as the UGFs that they were made ``of``.
     """
     u = UGF.__new__(UGF)
-    u._fill(terms, _finish(uncovered), failed)
-    if is_array(u.uncovered):
-        vars(u)["_labels"] = curves.common_labels(part._labels for part in of)
+    u._fill(terms, finished(uncovered), failed)
+    distinct = list(dict.fromkeys(part._labels for part in of if part._labels))
+    if len(distinct) > 1:
+        raise ValueError(
+            "curves must all be for the same times, in the same order; got columns labelled "
+            f"{shown(distinct[0])} and {shown(distinct[1])}. Give them one index, or pass each "
+            "one's .to_numpy() to pair them by position."
+        )
+    vars(u)["_labels"] = distinct[0] if distinct else ()
     return u
 
 
@@ -293,7 +326,7 @@ def any_uncovered(us: Sequence[UGF]) -> Probability:
     """Return 1 - (1 - s_1)...(1 - s_n), without the subtraction that loses a small answer."""
     each = [u.uncovered for u in us]
     total: Probability = 0
-    for s in curves.as_curves(each) if any(map(is_array, each)) else each:
+    for s in as_curves(each) if any(map(is_array, each)) else each:
         total = total + (1 - total) * s
     return total
 
@@ -356,7 +389,7 @@ def _short_of(levels: Sequence[Level], limit: Level) -> int:
     return count
 
 
-def _finish(p: Probability) -> Probability:
+def finished(p: Probability) -> Probability:
     """Keep rounding from taking a float or a curve above 1, and expand a formula."""
     if isinstance(p, float):
         return min(p, 1.0)
@@ -385,8 +418,8 @@ def _each(
     limit: object,
     tail: Callable[[Level], Probability],
     name: str = "limit",
-    finish: Callable[[Probability], Probability] = _finish,
-) -> Any:
+    finish: Callable[[Probability], Probability] = finished,
+) -> Probability:
     """Apply ``tail`` to one limit, or to each of a list or an array of them."""
     limit = unwrapped(limit)
     if isinstance(limit, list | tuple | range):
@@ -407,7 +440,7 @@ def _each(
 
 
 def _checked(
-    pairs: Iterable[tuple[Any, Any]], uncovered: Probability
+    pairs: Iterable[tuple[Level, Probability]], uncovered: Probability
 ) -> tuple[dict[Level, Probability], Probability]:
     """Return the probability of each level and of an uncovered failure, all of one kind."""
     probabilities: dict[Level, Probability] = {}
@@ -428,19 +461,16 @@ def _checked(
         uncovered = probability("uncovered", uncovered)
     total = sum(probabilities.values(), uncovered)
     if is_narrow(narrow) and abs(total - 1) <= _NARROW_TOLERANCE[narrow.itemsize]:
-        probabilities, uncovered = (
-            {x: p / total for x, p in probabilities.items()},
-            uncovered / total,
-        )
+        probabilities = {x: p / total for x, p in probabilities.items()}
+        uncovered = uncovered / total
     elif not _is_one(total):
         raise ValueError(f"the probabilities in terms and uncovered must sum to 1; got {total}")
     if not floats:
         _warn_if_swapped(probabilities)
     if is_symbolic(total):
         if any(is_symbolic(p) and not p.is_number for p in (*probabilities.values(), uncovered)):
-            return {x: exact(p) for x, p in probabilities.items()}, exact(
-                uncovered
-            ) if uncovered else 0
+            probabilities = {x: exact(p) for x, p in probabilities.items()}
+            uncovered = exact(uncovered) if uncovered else 0
         return probabilities, uncovered
     kind = type(total)
     if not (floats and kind is float):
@@ -449,7 +479,7 @@ def _checked(
 
 
 def _checked_curves(
-    pairs: Iterable[tuple[Any, Any]], uncovered: Any
+    pairs: Iterable[tuple[Level, Probability]], uncovered: Probability
 ) -> tuple[dict[Level, Probability], Probability]:
     """Do the same when some of the probabilities are curves."""
     levels = [level("each level in terms", x) for x, _ in pairs]
@@ -458,12 +488,12 @@ def _checked_curves(
     tolerance = max(
         _NARROW_TOLERANCE[p.dtype.itemsize] if is_narrow(p) else _SUM_TOLERANCE for p in given
     )
-    arrays = curves.checked(names, given)
+    arrays = as_curves(list(map(_curve, names, map(unwrapped, aligned("terms", given)))))
     total = sum(arrays[1:], arrays[0])
     if (wrong := abs(total - 1) > tolerance).any():
         raise ValueError(
             f"the probabilities in terms and uncovered must sum to 1; got {total[wrong][0]} at "
-            f"{curves.first_point(wrong)}"
+            f"{_first_point(wrong)}"
         )
     if tolerance > _SUM_TOLERANCE:
         arrays = [p / total for p in arrays]
@@ -471,6 +501,25 @@ def _checked_curves(
     for x, p in zip(levels, arrays[:-1], strict=True):
         probabilities[x] = probabilities.get(x, 0) + p
     return probabilities, arrays[-1]
+
+
+def _curve(name: str, p: Probability) -> Probability:
+    """Return a user's curve as a new array. A number may stand beside curves."""
+    import numpy as np
+
+    if not is_sequence(p):
+        return probability(name, p)
+    curve = checked_array(name, p if is_array(p) else np.array(list(p), dtype=object))
+    if not curve.size:
+        raise ValueError(f"{name} must have at least one point; got none")
+    return curve.copy()
+
+
+def _first_point(where: Probability) -> str:
+    """Name the first point at which an array of bools is true, for a message."""
+    import numpy as np
+
+    return f"point {np.argwhere(where)[0].tolist()} of the curves"
 
 
 def _warn_if_swapped(probabilities: Mapping[Level, Probability]) -> None:
@@ -484,7 +533,7 @@ def _warn_if_swapped(probabilities: Mapping[Level, Probability]) -> None:
         )
 
 
-def _pairs(terms: Any) -> list[tuple[Any, Any]]:
+def _pairs(terms: Any) -> list[tuple[Level, Probability]]:
     if is_labelled(terms) and terms.ndim == 2:
         raise TypeError(
             "terms must map levels to probabilities; got a DataFrame. Pass two of its columns, as "
@@ -514,39 +563,7 @@ def _is_one(total: Probability) -> bool:
     return bool(gap == 0 or gap.simplify() == 0)
 
 
-def _as_text(terms: Terms, uncovered: Probability, failed: Level | None) -> str:
-    """Return the call that would build the terms, with floats to twelve digits."""
-    head, hidden, tail = _ends(terms)
-    if failed is not None and failed not in terms[0]:
-        tail = [*tail, (failed, 0)]
-    entries = [f"{_text(x)}: {_text(p)}" for x, p in head + tail]
-    if hidden:
-        entries.insert(len(head), f"... {hidden:,} more ...")
-    extra = f", uncovered={_text(uncovered)}" if possible(uncovered) else ""
-    return f"UGF({{{', '.join(entries)}}}{extra})"
-
-
-def _as_latex(terms: Terms, uncovered: Probability) -> str:
-    """Return the polynomial, with a star for the exponent of an uncovered failure."""
-    head, hidden, tail = _ends(terms)
-    entries = [rf"{_coefficient(p)}z^{{{_exponent(x)}}}" for x, p in head + tail]
-    if hidden:
-        entries.insert(len(head), rf"(\text{{{hidden:,} more terms}})")
-    if possible(uncovered):
-        entries.append(rf"{_coefficient(uncovered)}z^{{\ast}}")
-    return rf"$\displaystyle {' + '.join(entries)}$"
-
-
-def _ends(
-    terms: Terms,
-) -> tuple[list[tuple[Level, Probability]], int, list[tuple[Level, Probability]]]:
-    pairs = list(zip(*terms, strict=True))
-    if len(pairs) <= _SHOWN_WHOLE:
-        return pairs, 0, []
-    return pairs[:_SHOWN_FIRST], len(pairs) - _SHOWN_FIRST - _SHOWN_LAST, pairs[-_SHOWN_LAST:]
-
-
-def _outline(curve: NDArray[Any], write: Callable[[float], str], dots: str) -> str:
+def _outline(curve: Floats, write: Callable[[float], str], dots: str) -> str:
     """Write a short curve as a list, and a longer one by its first and last points."""
     first, last = write(float(curve.flat[0])), write(float(curve.flat[-1]))
     short = curve.ndim == 1 and curve.size <= _SHOWN_FIRST

@@ -21,8 +21,8 @@ from relkit.core.inputs import Names
 from relkit.core.limits import Limit
 from relkit.core.numbers import is_labelled, is_sequence
 from relkit.lifetimes.integration import grid_for, warn_if_missed
-from relkit.repair.inputs import part_rates, read_rate
-from relkit.repair.system import probability_of
+from relkit.repair.markov import read_rate
+from relkit.repair.system import part_rates, probability_of
 
 if TYPE_CHECKING:
     from relkit.core.structure import Structure

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from relkit.core import cached_property
 from relkit.core.checks import integer
 from relkit.core.components import Components, from_pairs
-from relkit.core.inputs import warn_if_misaligned
+from relkit.core.inputs import flatten, warn_if_misaligned
 from relkit.core.limits import Limit
+from relkit.core.numbers import is_array, is_sequence
 from relkit.repair.chain import Rate
-from relkit.repair.inputs import as_number, one_kind, part_rates
-from relkit.repair.markov import STATES, Chain, Markov
+from relkit.repair.markov import STATES, Chain, Markov, State, as_number, one_kind, read_rate
 
 if TYPE_CHECKING:
     from relkit.core.structure import Structure
@@ -27,6 +27,17 @@ MOVES = Limit(
 )
 #: The frequency has a term for each part, and this many take some seconds.
 TERMS = Limit(1_000_000, "terms", "Try fewer parts.")
+
+
+def part_rates(
+    name: str, given: object, system: Structure, check: Callable[[str, object], Rate] = read_rate
+) -> list[Rate]:
+    """Return one checked rate for each part, or a single one if they are all alike."""
+    if not (is_sequence(given) or isinstance(given, Mapping)):
+        return [check(name, given[()] if is_array(given) else given)]
+    entries, label = flatten(name, given, system._shape, system._names)
+    rates = [check(label(i), entry) for i, entry in enumerate(entries)]
+    return rates if len({(x, type(x)) for x in rates}) > 1 else rates[:1]
 
 
 def probability_of(system: Structure, pairs: Sequence[tuple[float, float]], down: bool) -> float:
@@ -64,7 +75,7 @@ class Repaired(Markov):
     def __repr__(self) -> str:
         return f"{self._system!r}.repaired(..., crews={self._crews})"
 
-    def probabilities(self, t: Any = None) -> dict[Any, Any]:
+    def probabilities(self, t: object = None) -> dict[State, Rate]:
         found, names = super().probabilities(t), self._system._names
         if self._fatal or names is None:
             return found
@@ -74,7 +85,7 @@ class Repaired(Markov):
     def _states(self) -> Iterable[Hashable]:
         return self._chain.states
 
-    def _moves(self, state: Any) -> Mapping[Hashable, Rate]:
+    def _moves(self, state: State) -> Mapping[Hashable, Rate]:
         if self._fatal:
             ((failure, repair),) = self._parts
             working, busy = self._n - state, min(state, self._crews)
@@ -90,7 +101,7 @@ class Repaired(Markov):
                 moves[tuple(sorted((*state, i)))] = failure
         return moves
 
-    def _is_down(self, state: Any) -> bool:
+    def _is_down(self, state: State) -> bool:
         if self._fatal:
             return bool(state >= self._fatal)
         return not self._system._works([i not in state for i in range(self._n)])
@@ -108,7 +119,7 @@ class Repaired(Markov):
 
     # With a crew each the parts are independent, and the structure needs no chain at all.
 
-    def _long_run(self, down: bool) -> Any:
+    def _long_run(self, down: bool) -> Rate:
         if self._crews < self._n:
             return super()._long_run(down)
         components = self._settled_parts()

@@ -12,7 +12,7 @@ import sympy
 
 import relkit as rk
 from relkit import UGF, flow, task
-from relkit.multistate import curves, matrix_algorithm, mdd
+from relkit.multistate import composition, matrix_algorithm, mdd
 
 TIMES = 4
 PUMP = UGF({0: [0, 0.25, 0.5], 5: [1, 0.75, 0.5]})
@@ -132,9 +132,9 @@ def test_bad_input(call, error, message):
         call()
 
 
-@pytest.mark.parametrize("limit", ["STEPS", "POINTS"])
+@pytest.mark.parametrize("limit", ["CURVE_STEPS", "POINTS"])
 @pytest.mark.parametrize("op", [flow.parallel, by_diagram, OPERATORS[8]])
 def test_a_job_too_large_is_refused(monkeypatch, limit, op):
-    monkeypatch.setattr(curves, limit, getattr(curves, limit)._replace(most=5))
+    monkeypatch.setattr(composition, limit, getattr(composition, limit)._replace(most=5))
     with pytest.raises(ValueError, match="fewer points"):
         op(PUMP, PUMP, PUMP)

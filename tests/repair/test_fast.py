@@ -7,7 +7,7 @@ import pytest
 from enumeration import close
 
 import relkit as rk
-from relkit.repair import chain, fast, frontal
+from relkit.repair import chain, fast
 
 cluster = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "chains.py"))["cluster"]
 
@@ -23,7 +23,7 @@ def test_the_workstation_cluster(n, availability):
 @pytest.mark.parametrize("seed", range(60))
 def test_any_chain_agrees_with_exact_elimination(seed, monkeypatch):
     """These are stiff, and many have traps or several closed classes."""
-    monkeypatch.setattr(frontal, "_BATCH", 3)
+    monkeypatch.setattr(fast, "_BATCH", 3)
     rng, n = random.Random(seed), 11
     rows = [
         {j: 2.0 ** -rng.randrange(40) for j in rng.sample(range(n), rng.randrange(4)) if j != i}
@@ -32,7 +32,7 @@ def test_any_chain_agrees_with_exact_elimination(seed, monkeypatch):
     rows[0][1] = 1.0
     exact = [{j: F(x) for j, x in row.items()} for row in rows]
     long_run, stays = chain.eliminate(exact, range(n), F(1))
-    found = frontal.eliminate(rows)
+    found = fast.frontal(rows)
     assert found[0] == list(map(close, long_run))
     if not any(row for row, share in zip(rows, long_run, strict=True) if share):
         assert found[1] == list(map(close, stays))
@@ -56,7 +56,7 @@ def test_weights_out_of_a_floats_range_are_not_trusted(ratios):
     rows = [{} for _ in range(len(ratios) + 1)]
     for i, ratio in enumerate(ratios):
         rows[i][i + 1], rows[i + 1][i] = ratio, 1.0
-    assert frontal.eliminate(rows) is None
+    assert fast.frontal(rows) is None
 
 
 def test_a_large_chain_has_its_mttf():
@@ -66,7 +66,7 @@ def test_a_large_chain_has_its_mttf():
 
 
 def test_a_chain_too_large_for_both_routes_is_refused(monkeypatch):
-    monkeypatch.setattr(frontal, "_MOST_STEPS", 1000)
+    monkeypatch.setattr(fast, "_FRONTAL_STEPS", 1000)
     monkeypatch.setattr(fast, "STEPS", fast.STEPS._replace(most=200_000))
     rates, states, down = cluster(4)
     with pytest.raises(ValueError, match="steps or more"):
