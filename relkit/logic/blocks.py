@@ -22,9 +22,8 @@ from relkit.core.structure import Structure
 from relkit.core.transversals import minimal_transversals
 from relkit.logic import doubts
 from relkit.logic.circuit import NOT, XOR, Gate, holds
-from relkit.logic.diagram import Diagram
-from relkit.logic.modules import in_order, solve
-from relkit.logic.simplify import Settled
+from relkit.logic.diagram import Diagram, depth_first
+from relkit.logic.modules import Settled, in_order, solve
 from relkit.logic.solved import BUILDING, SolvedByDiagram
 
 __all__ = ["CutSets", "Logic", "from_cuts", "from_paths", "parallel", "series", "vote"]
@@ -103,20 +102,19 @@ class Logic(GateSystem):
 
     @cached_property
     def _flat(self) -> Flat:
-        # Search depth first, numbering the parts and listing each gate after its inputs.
         parts: dict[Hashable, int] = {}
-        done: dict[int, Logic] = {}
-        path: list[tuple[Logic, Iterator[Hashable]]] = [(self, iter(self._inputs))]
-        while path:  # a loop, since trees can be deeper than Python's recursion
-            for x in path[-1][1]:
-                if not isinstance(x, Logic):
+        met = {id(self): self}  # by id, since to hash a gate would flatten it
+
+        def gates_below(key: int) -> Iterator[int]:
+            """Yield the inputs that are gates, and number the parts as the search passes them."""
+            for x in met[key]._inputs:
+                if isinstance(x, Logic):
+                    met[id(x)] = x
+                    yield id(x)
+                else:
                     parts.setdefault(x, len(parts))
-                elif id(x) not in done:
-                    path.append((x, iter(x._inputs)))
-                    break
-            else:
-                gate = path.pop()[0]
-                done[id(gate)] = gate
+
+        done = {key: met[key] for key in depth_first(id(self), gates_below)}
         # Number the gates after the parts. Equal gates get one number.
         gates: dict[tuple[Gate, Style], int] = {}
         number: dict[int, int] = {}
@@ -140,7 +138,7 @@ class Logic(GateSystem):
                 return label
         return ""
 
-    def _warn_if_misread(self, **arguments: Any) -> None:
+    def _warn_if_misread(self, **arguments: object) -> None:
         super()._warn_if_misread(**arguments)
         if self._gate_named_as_part:
             warn(
@@ -159,12 +157,12 @@ class Logic(GateSystem):
                 "probabilities of working. Pass them as q=q."
             )
 
-    def _gates_among(self, given: Any) -> list[str]:
+    def _gates_among(self, given: object) -> list[str]:
         """Return the keys that name a gate, but for common-cause members, which inputs reports."""
         if not hasattr(given, "keys") or len(given.keys()) <= self.n:
             return []
         parts, keys = set(self.names), set(given.keys())
-        labels = dict.fromkeys(label for _, label in self._flat[2] if label in keys)
+        labels = dict.fromkeys(label for _, label in self._flat.styles if label in keys)
         return [label for label in labels if label and not {label, f"[{label}]"} & parts]
 
     def _is_stated_q(self, given: Any) -> bool:

@@ -12,7 +12,7 @@ from __future__ import annotations
 import sys
 import threading
 from array import array
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -68,13 +68,11 @@ class NodeStore:
 
     def under(self, root: int) -> list[int]:
         """List ``root`` and all that it leads to, each before its children."""
-        found, waiting = set(), [root]
-        while waiting:
-            if (node := waiting.pop()) not in found:
-                found.add(node)
-                if self.nodes[node][0] < BOTTOM:
-                    waiting += self.nodes[node][1:]
-        return sorted(found, reverse=True)
+
+        def children(node: int) -> Node:
+            return self.nodes[node][1:] if self.nodes[node][0] < BOTTOM else ()
+
+        return sorted(depth_first(root, children), reverse=True)
 
 
 class Builder(NodeStore):
@@ -88,8 +86,6 @@ class Builder(NodeStore):
     >>> b.finish(either, order=[0, 1]).tails(p=[0.5, 0.5], q=[0.5, 0.5])
     (0.75, 0.25)
     """
-
-    ends = FAILS, WORKS
 
     def __init__(self, limit: float = STEP_LIMIT.most) -> None:
         super().__init__(BINARY_LEAVES)
@@ -217,8 +213,28 @@ class TooLarge(ValueError):
         )
 
 
+def depth_first(
+    start: int, inputs: Callable[[int], Iterable[int]], inner: Container[int] | None = None
+) -> Iterator[int]:
+    """Yield ``start`` and all below it once, each after its inputs.
+
+    If ``inner`` is given, the search goes only into those nodes below ``start``. It is a loop,
+    since a tree can be deeper than Python's recursion.
+    """
+    seen, path = {start}, [(start, iter(inputs(start)))]
+    while path:
+        for x in path[-1][1]:
+            if x not in seen:
+                seen.add(x)
+                if inner is None or x in inner:
+                    path.append((x, iter(inputs(x))))
+                    break
+                yield x
+        else:
+            yield path.pop()[0]
+
+
 _FRAMES_PER_LEVEL = 3  # at most three recursions over the levels run inside one another
-_SHALLOW = 100  # this many levels fit well within Python's usual limit of 1,000 frames
 # Python has one recursion limit for all its threads. These are what it was before the deep
 # recursions that are under way, and then what each of them needs.
 _depths: list[int] = []
@@ -228,9 +244,6 @@ _depths_lock = threading.Lock()
 @contextmanager
 def recursion_for(levels: int) -> Iterator[None]:
     """Let a recursion go down through this many levels, however many that is."""
-    if levels < _SHALLOW:
-        yield
-        return
     with _depths_lock:
         if len(_depths) < 2:
             _depths[:] = [sys.getrecursionlimit()]

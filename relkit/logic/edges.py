@@ -14,6 +14,8 @@ from relkit.logic.blocks import checked_name
 from relkit.logic.doubts import warn_of_lookalikes
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
+#: Whatever a user holds. It may come from pandas or networkx, which are never imported here.
+Held: TypeAlias = Any
 
 #: Even a single row of this many links takes seconds to put in order and sweep.
 _LINK_LIMIT = Limit(
@@ -35,7 +37,7 @@ class Edges(NamedTuple):
     rows: tuple[Hashable, ...]
 
 
-def read_edges(edges: Any, directed: bool | None) -> Edges:
+def read_edges(edges: Held, directed: bool | None) -> Edges:
     """Read a list, set or table of pairs, a mapping of names to pairs, or a networkx graph."""
     one_way = networkx_direction(edges, directed)
     nodes: dict[Hashable, None] = {}
@@ -63,11 +65,11 @@ def read_edges(edges: Any, directed: bool | None) -> Edges:
         warn_if_both_ways("edges", list(links.values()))
     nodes |= dict.fromkeys(node for pair in links.values() for node in pair)
     warn_of_lookalikes("edges", nodes)
-    rows = tuple(edges.index) if hasattr(edges, "iloc") else ()
+    rows = tuple(edges.index) if is_labelled(edges) else ()
     return Edges(links, nodes, directed, ordered_by, rows)
 
 
-def networkx_direction(edges: Any, directed: bool | None) -> bool | None:
+def networkx_direction(edges: Held, directed: bool | None) -> bool | None:
     """Tell whether a networkx graph or view of edges is directed; for anything else, None."""
     kind = type(edges)
     if hasattr(edges, "is_multigraph"):
@@ -97,7 +99,7 @@ def warn_if_both_ways(name: str, pairs: Sequence[Pair]) -> None:
         )
 
 
-def _rows(edges: Any) -> Any:
+def _rows(edges: Held) -> Held:
     if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
         raise TypeError(f"edges must be a list of pairs, such as [('s', 't')]; got {shown(edges)}")
     shape: Sequence[int] = getattr(edges, "shape", ())
@@ -148,7 +150,7 @@ def _warn_if_rows_are_neighbours(pairs: Sequence[Pair]) -> None:
         )
 
 
-def _pair(what: str, given: Any, otherwise: str) -> Pair:
+def _pair(what: str, given: Held, otherwise: str) -> Pair:
     ends = (given.tolist() if is_array(given) else list(given)) if is_sequence(given) else []
     if len(ends) != 2 or not all(is_node(end) for end in ends):
         advice = ". Probabilities go to reliability()" * (len(ends) == 3)
@@ -162,7 +164,7 @@ def is_node(value: object) -> bool:
     return isinstance(value, Hashable) and str(value == value) == "True"
 
 
-def _listed_nodes(name: str, given: Any, nodes: Mapping[Hashable, None]) -> list[Hashable]:
+def _listed_nodes(name: str, given: Held, nodes: Mapping[Hashable, None]) -> list[Hashable]:
     """Return some of the nodes. Refuse a flag for each node, since True would pass for node 1."""
     listed = unwrapped(given).ravel().tolist() if hasattr(given, "columns") else list(given)
     entries = list(given.values()) if isinstance(given, Mapping) else listed
@@ -199,11 +201,9 @@ def read_terminals(
     chosen = dict.fromkeys(listed)
     if len(chosen) < 2:
         raise ValueError(f"terminals must hold at least two different nodes; got {shown(listed)}")
-    return (
-        tuple(node for node in nodes if node in chosen)
-        if unordered and not directed
-        else tuple(chosen)
-    )
+    if unordered and not directed:
+        return tuple(node for node in nodes if node in chosen)
+    return tuple(chosen)
 
 
 def read_failing_nodes(given: object, graph: Edges) -> tuple[Hashable, ...]:

@@ -2,11 +2,13 @@
 
 The diagrams are *modules*: the result of the i-th is part n + i to those after it, and the last
 is the system's. A small one is read by ``Diagram``'s own methods, and a wide one by ``_Layers``.
+``connection_diagram`` builds the diagram of a wide network.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from array import array
+from collections.abc import Callable, Collection, Sequence
 from decimal import Context, Decimal, localcontext
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -15,7 +17,8 @@ from relkit.core import numbers
 from relkit.core.components import Components
 from relkit.core.limits import Limit, effort
 from relkit.core.numbers import Floats, Number
-from relkit.logic.diagram import FAILS, WORKS, Diagram
+from relkit.logic.diagram import BOTTOM, FAILS, WORKS, Diagram
+from relkit.logic.sweep import Link, Step, plan_steps, slots_needed
 
 if TYPE_CHECKING:
     import numpy as np
@@ -24,11 +27,12 @@ if TYPE_CHECKING:
 #: A number for each part. Unlike a ``Number``, it may be compared, if it is a float or an array.
 _Values: TypeAlias = list[Any]
 
-#: A million nodes in short Fractions, or fewer in long ones: about ten seconds for both tails.
+#: A million nodes in short Fractions: about ten seconds for both tails.
 _EXACT_LIMIT = Limit(40_000_000, "steps", "Pass floats.")
-#: ``effort`` expects a polynomial to have every possible term, and a diagram's often has few. So
-#: a node is charged no more than this, which always admits 30,000 nodes.
-_DEAREST_NODE = 1_333
+#: ``effort`` expects the longest Fractions, or a polynomial with every possible term, and a
+#: diagram's are often far smaller. So a node is charged no more than this, which always admits a
+#: million nodes in Fractions and 30,000 in symbols.
+_DEAREST_NODE = {"exact": 40, "symbolic": 1_333}
 #: Counting keeps a long integer for each node. These bits fill 2.5 GB.
 _COUNTING_LIMIT = Limit(2e10, "bits", "Ask for cut_counts(up_to=m) with a small m.")
 
@@ -38,6 +42,21 @@ _NUMPY_START, _NUMPY_LEVEL = 2000, 20
 _FLOAT_DIGITS, _KEPT_DIGITS = 16, 12
 #: The digits to try if it does not. With the second, rounding is too small for a float to hold.
 _MORE_DIGITS = 38, 350
+
+_Labels: TypeAlias = "NDArray[np.uint8]"
+_Flags: TypeAlias = "NDArray[np.bool_]"
+_Numbers: TypeAlias = "NDArray[np.intc]"
+
+#: A node of a network's diagram takes 12 bytes, and 16 more while it is read: over 2 GB in all.
+_NODE_LIMIT = Limit(80_000_000, "nodes or so", "Solve a part of it, or simulate.")
+#: A network that has one very wide level has dozens, so it can be refused at the first.
+_WIDE_LEVELS = 60
+_NARROW = 5  # with no more slots than this, the plain sweep is as quick
+_WIDEST = 16  # the most slots whose labels fit in one 64-bit key
+_MARK = 1  # the lowest bit of a label
+_FAILED = 254  # unmarked, and above the label of every block
+_NO_SLOT = 255  # above every label
+_LEAVES = 2  # FAILS and WORKS take the first two numbers
 
 
 def tails(modules: Sequence[Diagram], components: Components) -> tuple[Number, Number]:
@@ -95,7 +114,8 @@ def cut_counts(modules: Sequence[Diagram], n: int, up_to: int) -> list[int]:
 def checked(modules: Sequence[Diagram], components: Components) -> tuple[_Values, _Values]:
     """Return the parts' p and q, unless they are exact and would take too long."""
     if not components.numeric:
-        steps = sum(module.size for module in modules) * min(effort(components), _DEAREST_NODE)
+        each = min(effort(components), _DEAREST_NODE[components.kind])
+        steps = each * sum(module.size for module in modules)
         _EXACT_LIMIT.check(steps, f"the {components.kind} answer")
     return components.lists()
 
@@ -234,3 +254,143 @@ class _Layers:
         answers = [solve(*x) for x in systems] or [solve(*np.ones((2, levels)))]
         stacked = np.moveaxis(np.array(answers)[: len(systems)], 0, -1)
         return stacked.reshape((*stacked.shape[:-1], *batch))
+
+
+def connection_diagram(
+    links: Sequence[Link], terminals: Sequence[int], order: Sequence[int], failing: Collection[int]
+) -> Diagram | None:
+    """Return the diagram of an undirected network, or None if it is a job for the plain sweep.
+
+    This is ``network``'s frontier-based search, in numpy. The diagram is not reduced: states with
+    the same future keep separate nodes.
+
+    With undirected links, a state is a partition of the frontier into *blocks* of nodes that are
+    joined, and a block is *marked* if it is joined to a terminal. All the states of a level are one
+    array, with a column for each state and a row for each slot. An entry is the *label* of that
+    slot's block: twice the block's first slot, plus 1 if it is marked. So equal states are equal
+    columns. A node that has failed is in no block, and has the label ``_FAILED``.
+
+    Say that slots 0 and 2 are joined, and slot 1 holds a terminal. A link from 1 to 2 joins all:
+
+    >>> import numpy as np
+    >>> state = np.array([[0], [3], [0]], np.uint8)
+    >>> _join(state, 1, 2).ravel().tolist()
+    [1, 1, 1]
+    """
+    plan = plan_steps([links[i] for i in order], terminals, failing)
+    width = slots_needed(plan)
+    if not _NARROW < width <= _WIDEST or not numbers.has_numpy():
+        return None
+    import numpy as np
+
+    states, layers, nodes = _lone_labels(width), [], 0
+    for step in plan:
+        nodes += states.shape[1]
+        _NODE_LIMIT.check(max(nodes, states.shape[1] * _WIDE_LEVELS), "this network")
+        for slot, _, is_terminal in step.entering:
+            states[slot] |= _MARK * is_terminal
+        states, children = _next_level(np.concatenate(_outcomes(states, step), axis=1), step)
+        layers.append(children.reshape(2, -1))
+    return _stacked(layers, order)
+
+
+def _outcomes(states: _Labels, step: Step) -> tuple[_Labels, _Labels]:
+    """Return the states if this step's part has failed, and if it works."""
+    if not step.is_node:
+        return states, _join(states, *step.ends)
+    failed = states.copy()
+    failed[step.ends[0]] = _FAILED
+    return failed, states
+
+
+def _lone_labels(width: int) -> _Labels:
+    """Return the state in which each slot is an unmarked block of its own."""
+    import numpy as np
+
+    return 2 * np.arange(width, dtype=np.uint8)[:, None]
+
+
+def _select(where: _Flags, yes: _Labels, no: _Labels | np.uint8) -> _Labels:
+    """Do as ``numpy.where`` does, but by arithmetic, which is several times quicker on bytes."""
+    selected: _Labels = where.view("uint8") * (yes - no)
+    selected += no
+    return selected
+
+
+def _join(states: _Labels, u: int, v: int) -> _Labels:
+    """Add a working link between slots ``u`` and ``v``, which merges their blocks."""
+    import numpy as np
+
+    a, b = states[u], states[v]
+    either_marked = (a | b) & _MARK
+    merged_label = np.minimum(a, b) | either_marked
+    in_either_block = (states == a) | (states == b)
+    in_either_block &= np.maximum(a, b) != _FAILED
+    return _select(in_either_block, merged_label, states)
+
+
+def _vacate(states: _Labels, slot: int) -> tuple[_Labels, _Flags]:
+    """Take a node out of its block. Also tell in which states that cuts a terminal off for good."""
+    import numpy as np
+
+    lone, mark = _lone_labels(len(states)), states[slot] & _MARK
+    rest_of_block = states == states[slot]
+    rest_of_block &= states[slot] != _FAILED
+    rest_of_block[slot] = False
+    cut_off = (mark == _MARK) & ~rest_of_block.any(axis=0)
+    # The block may have lost its first slot, and so needs a new label.
+    first = _select(rest_of_block, lone, np.uint8(_NO_SLOT)).min(axis=0)
+    states = _select(rest_of_block, first | mark, states)
+    states[slot] = lone[slot]
+    return states, cut_off
+
+
+def _next_level(states: _Labels, step: Step) -> tuple[_Labels, _Numbers]:
+    """Return the distinct states that are still undecided, and where each given state went.
+
+    That is FAILS, WORKS, or ``_LEAVES`` plus its place among those returned.
+    """
+    import numpy as np
+
+    works = np.zeros(states.shape[1], bool)
+    if step.met_all:  # the terminals are connected if there is only one marked block
+        marked = states * (states & _MARK)
+        works = ((marked == marked.max(axis=0)) | (marked == 0)).all(axis=0)
+    decided = works.copy()
+    for slot, _, is_terminal in step.entering:
+        if is_terminal:
+            lost = states[slot] == _FAILED
+            works, decided = works & ~lost, decided | lost
+    for slot in step.leaving:
+        states, cut_off = _vacate(states, slot)
+        decided |= cut_off
+    # Read each column as the digits of one key. Slot i has a label below 2i + 2, or has failed.
+    keys = np.zeros(states.shape[1], np.int64)
+    for slot, labels in enumerate(states):
+        keys *= 2 * slot + 3
+        keys += np.minimum(labels, 2 * slot + 2)
+    # Sorting by key brings equal states together, and the first of each run stands for them all.
+    undecided = np.flatnonzero(~decided)
+    undecided = undecided[keys[undecided].argsort()]
+    keys = keys[undecided]
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    children = works.astype(np.intc)  # False is FAILS, and True is WORKS
+    children[undecided] = is_first.cumsum() + (_LEAVES - 1)
+    return states.take(undecided[is_first], axis=1), children
+
+
+def _stacked(layers: list[_Numbers], order: Sequence[int]) -> Diagram:
+    """Number the nodes from the bottom up. ``layers`` is emptied on the way, to save memory."""
+    levels = array("i", [BOTTOM] * _LEAVES)
+    lows, highs = array("i", [FAILS, WORKS]), array("i", [FAILS, WORKS])
+    start_below = _LEAVES
+    while layers:
+        children = layers.pop()
+        is_node = children >= _LEAVES
+        children += is_node.astype("intc") * (start_below - _LEAVES)
+        start_below = len(levels)
+        levels += array("i", [len(layers)]) * children.shape[1]
+        lows.frombytes(children[0].tobytes())
+        highs.frombytes(children[1].tobytes())
+    return Diagram(tuple(order), levels, lows, highs, root=len(levels) - 1)

@@ -13,7 +13,6 @@ is a plain difference of two families.
 For a in series with b and c in parallel, the cuts without a are {b, c}. With a failed, the empty
 set is enough, and it is not enough without a. So that gives {a}:
 
->>> from relkit.logic.diagram import Builder
 >>> builder = Builder()
 >>> a, b, c = map(builder.part, range(3))
 >>> root = builder.choose(a, builder.choose(b, WORKS, c), FAILS)
@@ -22,20 +21,31 @@ set is enough, and it is not enough without a. So that gives {a}:
 
 A *family* of sets is held as a zero-suppressed diagram: a node's children are the sets without its
 part and the sets with it, and a part that is in none of the sets has no node.
+
+``Cuts`` counts and ranks the minimal cuts, and ``cut_through`` finds each part's share in them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import heapq
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
+from relkit.core.components import Components
 from relkit.core.limits import Limit
-from relkit.core.progress import progress
+from relkit.core.numbers import Number
+from relkit.core.progress import note, progress
+from relkit.logic import fast, race
 from relkit.logic.diagram import (
     BINARY_LEAVES,
     BOTTOM,
     FAILS,
     STEP_LIMIT,
     WORKS,
+    Builder,
     Diagram,
     NodeStore,
     TooLarge,
@@ -49,6 +59,25 @@ _ALL_AT_ONCE = 20_000
 _NODE_LIMIT = Limit(10_000_000, "nodes", STEP_LIMIT.instead)
 #: A step here has two nodes, and takes about half as long as one of ``Builder``'s, with three.
 _PAIR_STEPS = 2 * STEP_LIMIT.most
+
+#: Family ``_FIRST_PART + i`` has one set, which is part i alone. The two leaves come before those.
+_FIRST_PART = 2
+_IMPOSSIBLE = -1  # the best probability in a family with no sets, which loses even to 0
+
+#: Gives the probability that a diagram fails.
+_Measure: TypeAlias = Callable[[Diagram], Number]
+
+#: For Fussell-Vesely, each part of a module needs a diagram about as large as the module's.
+_SIZE_LIMIT = Limit(
+    50_000_000, "nodes", "Use the criticality, which is close to it when failures are rare."
+)
+#: Up to this many nodes times parts, plain Python is done before OxiDD could be imported.
+_PLAIN_SIZE = 20_000
+#: The nodes that OxiDD may make for all the parts of a module, which takes a few minutes.
+_WORK = 150_000_000
+#: OxiDD sets memory aside in advance. A module gets room for twice its nodes times its parts, but
+#: for no fewer nodes than this and no more than ``race.NODE_LIMIT``.
+_LEAST_ROOM = 8_000_000
 
 
 class MinimalSets:
@@ -166,3 +195,229 @@ def incoherent_part(diagram: Diagram) -> int | None:
             children = ((lows[x], highs[x]) if levels[x] == top else (x, x) for x in pair)
             waiting += zip(*children, strict=True)
     return None
+
+
+class _Family(NamedTuple):
+    """The sets of ``without``, and each set of ``member`` joined to each set of ``within``."""
+
+    member: int
+    without: int
+    within: int
+
+
+class Cuts:
+    """The minimal cuts of a system of ``n`` parts, whose ``modules`` are all coherent.
+
+    They are counted, and the likeliest are found, without listing them. Billions of cuts may share
+    a few hundred nodes of a family, and both questions take one pass up those nodes. The modules
+    are never multiplied out: where a module is a member of a cut, any one of its own cuts may
+    stand in its place.
+
+    In series(0, parallel(series(1, 2), 3)), the cuts are {0}, {1, 3} and {2, 3}:
+
+    >>> from relkit.logic.circuit import Gate
+    >>> from relkit.logic.modules import solve
+    >>> cuts = Cuts(solve(4, [Gate(2, (1, 2)), Gate(1, (4, 3)), Gate(2, (0, 5))]), n=4)
+    >>> cuts.orders()
+    {1: 1, 2: 2}
+    >>> cuts.likeliest(2, q=[0.01, 0.1, 0.3, 0.2])
+    [(2, 3), (1, 3)]
+    """
+
+    def __init__(self, modules: Sequence[Diagram], n: int) -> None:
+        #: By their numbers, each after the three that it is made of.
+        self.families: dict[int, _Family] = {}
+        family_of = [_FIRST_PART + part for part in range(n)]  # and then that of each module
+        for module in modules:
+            sets = MinimalSets(module, FAILS)
+            root = sets.whole_family()
+            number = {NO_SETS: NO_SETS, EMPTY_SET: EMPTY_SET}
+            for node in reversed(sets.families.under(root)):
+                if node not in number:
+                    level, without, within = sets.families.nodes[node]
+                    member = family_of[module.order[level]]
+                    if NO_SETS in (member, number[within]):  # some module can never fail
+                        number[node] = number[without]
+                        continue
+                    number[node] = _FIRST_PART + n + len(self.families)
+                    self.families[number[node]] = _Family(member, number[without], number[within])
+            family_of.append(number[root])
+        self.n, self.root = n, family_of[-1]
+
+    def orders(self) -> dict[int, int]:
+        """Count the cuts of each size. When two sets are joined, their sizes add."""
+        counts: list[dict[int, int]] = [{}, {0: 1}, *[{1: 1}] * self.n]
+        for member, without, within in self.families.values():
+            total = counts[without].copy()
+            for size, ways in counts[member].items():
+                for other_size, other_ways in counts[within].items():
+                    joined = size + other_size
+                    total[joined] = total.get(joined, 0) + ways * other_ways
+            counts.append(total)
+        return dict(sorted(counts[self.root].items()))
+
+    def likeliest(self, count: int, q: Sequence[float]) -> list[tuple[int, ...]]:
+        """Return the ``count`` likeliest cuts, by a best-first search.
+
+        One pass up finds the probability of each family's likeliest set. The likeliest cut then
+        comes from taking the better branch all the way down. Each branch that was passed over waits
+        in a heap, under the best that it can offer, and the best of them gives the next cut.
+        """
+        best: list[float] = [_IMPOSSIBLE, 1, *q]
+        for member, without, within in self.families.values():
+            best.append(max(best[without], best[member] * best[within]))
+
+        def offer(families: list[int]) -> tuple[float, list[int]]:
+            """An entry for the heap, which stands for every join of one set from each family."""
+            return -math.prod(best[family] for family in families), families
+
+        found: list[tuple[int, ...]] = []
+        heap = [] if self.root == NO_SETS else [offer([self.root])]
+        while heap and len(found) < count:
+            _, pending = heapq.heappop(heap)
+            parts: list[int] = []
+            while pending:
+                family = pending.pop()
+                if family in self.families:
+                    member, without, within = self.families[family]
+                    better, worse = [within, member], [without]
+                    if best[without] > best[member] * best[within]:
+                        better, worse = worse, better
+                    if without != NO_SETS:
+                        heapq.heappush(heap, offer([*parts, *pending, *worse]))
+                    pending += better
+                elif family != EMPTY_SET:
+                    parts.append(family)
+            found.append(tuple(sorted(family - _FIRST_PART for family in parts)))
+        return found
+
+
+def cut_through(modules: Sequence[Diagram], components: Components) -> list[Number]:
+    """Return, for each part, the probability that a minimal cut through it has failed.
+
+    That gives the exact Fussell-Vesely importance, and no cut is listed. A part is *critical* in a
+    state if the system works with it and fails without it. The rest of some minimal cut through the
+    part has failed exactly when the part is critical, or could be made so by repairing other parts.
+    So for each part:
+
+    1. Build the diagram of the states in which it is critical.
+    2. Add every state that has those failures and more. This is the *upward closure*.
+
+    The ``modules`` must all be coherent. A cut through a part of a module is a cut of the module,
+    joined to the rest of a cut through the module. The two share no part, so their probabilities
+    multiply.
+
+    In series(a, parallel(b, c)), b is critical when c has failed and a works. The closure adds the
+    state in which a has failed too, which leaves just "c has failed":
+
+    >>> from relkit.core.components import read
+    >>> builder = Builder()
+    >>> a, b, c = map(builder.part, range(3))
+    >>> system = builder.finish(builder.choose(a, builder.choose(b, WORKS, c), FAILS), [0, 1, 2])
+    >>> cut_through([system], read((3,), None, [0.125, 0.5, 0.25]))
+    [0.125, 0.125, 0.125]
+    """
+    problem = "this system has too tangled a set of minimal cuts for Fussell-Vesely importance"
+    size = sum(module.size * len(module.order) for module in modules if not _is_series(module))
+    _SIZE_LIMIT.check(size, f"{problem}: it")
+    p, q = fast.with_modules(modules, *fast.checked(modules, components), components.numeric)
+
+    def measure(diagram: Diagram) -> Number:
+        return fast.module_tails(diagram, p, q, components.numeric)[1]
+
+    # For each part and module, Pr(the rest of some cut through it has failed). The system is last.
+    rest: list[Number] = [*[0] * (len(q) - 1), 1]
+    try:
+        for number, module in reversed(list(enumerate(modules, start=components.n))):
+            for part, inside in zip(module.order, _rests(module, measure), strict=True):
+                rest[part] = rest[number] * inside
+    except (MemoryError, TooLarge):
+        raise ValueError(f"{problem}. {_SIZE_LIMIT.instead}") from None
+    return [q[part] * rest[part] for part in range(components.n)]
+
+
+def _is_series(module: Diagram) -> bool:
+    """Tell whether each part of a module is a cut by itself."""
+    return module.size == len(module.order) and all(low == FAILS for low in module.lows[2:])
+
+
+def _rests(module: Diagram, measure: _Measure) -> list[Number]:
+    """Return, for each level, the probability that the rest of a cut through it has failed."""
+    levels = len(module.order)
+    if _is_series(module):
+        return [1] * levels
+    if module.size * levels > _PLAIN_SIZE and race.has_oxidd():
+        with suppress(race.NoMemory):
+            return race.run_oxidd(lambda shop: _in_oxidd(shop, module, measure), 2 * levels)
+    return _in_python(module, measure)
+
+
+def _in_python(module: Diagram, measure: _Measure) -> list[Number]:
+    """Take the two steps. Each diagram *fails* in the states that it stands for."""
+    if module.size * len(module.order) > 2 * STEP_LIMIT.most:  # a part visits about half the nodes
+        raise TooLarge(STEP_LIMIT.most, "steps")
+    builder = Builder()
+    copies = [FAILS, WORKS]
+    for level, low, high in zip(module.levels[2:], module.lows[2:], module.highs[2:], strict=True):
+        copies.append(builder.node(level, (copies[low], copies[high])))
+    system = copies[module.root]
+
+    @cache
+    def critical(node: int, pivot: int) -> int:
+        level, low, high = builder.nodes[node]
+        if level > pivot:  # this route never asks about the part
+            return WORKS
+        if level == pivot:
+            return builder.choose(high, low, WORKS)
+        return builder.node(level, (critical(low, pivot), critical(high, pivot)))
+
+    @cache
+    def closure(node: int) -> int:
+        level, low, high = builder.nodes[node]
+        if level == BOTTOM:
+            return node
+        # A part that has failed may be left so, or repaired.
+        either = builder.choose(closure(low), closure(high), FAILS)
+        return builder.node(level, (either, closure(high)))
+
+    with recursion_for(len(module.order)):
+        roots = [closure(critical(system, level)) for level in range(len(module.order))]
+    return [measure(builder.finish(root, module.order)) for root in roots]
+
+
+def _in_oxidd(workshop: race.Workshop, module: Diagram, measure: _Measure) -> list[Number]:
+    """Take the same steps in OxiDD, where the closure is one *relational product*.
+
+    Each part has two variables, side by side: its state as it is, and its state after repairs.
+    The closure asks whether there exists a state after repairs in which the part is critical.
+    """
+    from oxidd.util import BooleanOperator
+
+    levels = len(module.order)
+    room = min(max(2 * module.size * levels, _LEAST_ROOM), int(race.NODE_LIMIT.most))
+    manager = workshop.manager(room)
+    before = [manager.var(2 * level) for level in range(levels)]
+    after = [manager.var(2 * level + 1) for level in range(levels)]
+    only_repairs = all_after = manager.true()
+    for level in reversed(range(levels)):
+        only_repairs &= before[level].imp(after[level])
+        all_after &= after[level]
+    nodes = [manager.false(), manager.true()]
+    for level, low, high in zip(module.levels[2:], module.lows[2:], module.highs[2:], strict=True):
+        nodes.append(after[level].ite(nodes[high], nodes[low]))
+
+    part_at = [part for part in module.order for _ in range(2)]
+    rests, made = [], 0
+    for level in range(levels):
+        note(f"Part {level + 1:,} of {levels:,}, {made:,} nodes.")
+        workshop.before_step(room)
+        stored = manager.num_inner_nodes()
+        critical = nodes[module.root].unique(after[level])  # its two states give different results
+        closure = critical.apply_exists(BooleanOperator.AND, only_repairs, all_after)
+        made += max(manager.num_inner_nodes() - stored, 0)
+        if made > room + _WORK * level / levels:  # at this rate it will pass the limit
+            raise TooLarge(_WORK, race.NODE_LIMIT.unit)
+        rests.append(measure(race.exported(~closure, part_at)))
+        if manager.num_inner_nodes() > room / 8:  # leave the next part nearly all the room
+            manager.gc()
+    return rests

@@ -25,16 +25,24 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from relkit.core import cached_property
 from relkit.core.checks import boolean, shown, warn
-from relkit.core.numbers import is_sequence
-from relkit.logic import network_fast
-from relkit.logic.diagram import FAILS, STEP_LIMIT, WORKS, Builder, Diagram, recursion_for
-from relkit.logic.edges import read_edges, read_failing_nodes, read_terminals
+from relkit.core.numbers import is_labelled, is_sequence
+from relkit.logic import fast, sweep
+from relkit.logic.diagram import (
+    FAILS,
+    STEP_LIMIT,
+    WORKS,
+    Builder,
+    Diagram,
+    depth_first,
+    recursion_for,
+)
+from relkit.logic.edges import Held, read_edges, read_failing_nodes, read_terminals
 from relkit.logic.solved import SolvedByDiagram
-from relkit.logic.sweep import Link, Step, plan_steps, slots_needed, sweep
+from relkit.logic.sweep import Link, Step
 
 __all__ = ["Network"]
 
@@ -50,6 +58,7 @@ _State: TypeAlias = tuple[_Slots, tuple[_Slots, ...], frozenset[_Slots]]
 
 #: A state costs about one of ``Builder``'s steps for every four slots, and at least four steps.
 _SLOTS_PER_STEP, _LEAST_STEPS = 4, 4
+_HOPELESS = 200  # frontiers wider than this are not worth telling apart
 
 
 def connection_diagram(
@@ -60,8 +69,8 @@ def connection_diagram(
     failing: Collection[int] = (),
 ) -> Diagram:
     """Return the diagram of "the first terminal reaches all the others", for links in ``order``."""
-    plan = plan_steps([links[i] for i in order], terminals, failing)
-    width = slots_needed(plan)
+    plan = sweep.plan_steps([links[i] for i in order], terminals, failing)
+    width = sweep.slots_needed(plan)
 
     def successors(level: int, state: _State | int) -> tuple[_State | int, _State | int]:
         """Return what follows if this part has failed, and if it works."""
@@ -81,7 +90,7 @@ def connection_diagram(
     builder = Builder()
     start: _State | int = 0, (0,) * width, frozenset()
     costs = [max(width // _SLOTS_PER_STEP, _LEAST_STEPS)] * len(plan)
-    root = sweep(
+    root = sweep.sweep(
         builder,
         start,
         successors,
@@ -138,6 +147,21 @@ def _leave(state: _State, step: Step) -> _State | int:
     return FAILS if terminal_cut_off or source_cut_off else (reached, feeders, waiting)
 
 
+def _link_order(links: Sequence[Link], terminals: Sequence[int]) -> list[int]:
+    """Return an order of the links that should give few states."""
+
+    def states(ordered: list[Link]) -> int:
+        """Estimate them: threefold for each node on the frontier, and more with marks to place."""
+        wanted, size, met, total = set(terminals), 0, 0, 0
+        for entering, leaving in sweep.frontier_changes(ordered):
+            size += len(entering) - len(leaving)
+            met += len(wanted.intersection(entering))
+            total += 3 ** min(size, _HOPELESS) * (1 + min(met, 2))
+        return total
+
+    return sweep.narrow_order(links, terminals, states)
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Network(SolvedByDiagram):
     """A system that works while its ``terminals`` are connected. Its parts are the links.
@@ -178,7 +202,7 @@ class Network(SolvedByDiagram):
 
     def __init__(
         self,
-        edges: Any,
+        edges: Held,
         terminals: Iterable[Hashable] | None = None,
         directed: bool | None = None,
         *,
@@ -204,7 +228,7 @@ class Network(SolvedByDiagram):
 
     def _warn_of_default_terminals(self, from_set: bool) -> None:
         source, reached = self.terminals[0], self._reached([True] * self.n)
-        if cut_off := [node for node in self.nodes if node not in reached]:
+        if cut_off := [node for i, node in enumerate(self.nodes) if i not in reached]:
             warn(
                 f"all the nodes are terminals, and {source!r} cannot reach {shown(cut_off)} even "
                 "when every link works, so the reliability is 0. Give the terminals"
@@ -241,10 +265,10 @@ class Network(SolvedByDiagram):
             return f"that order comes from {self._ordered_by}, and need not be yours"
         return super()._odd_order
 
-    def _warn_if_misread(self, **arguments: Any) -> None:
+    def _warn_if_misread(self, **arguments: Held) -> None:
         super()._warn_if_misread(**arguments)
         for name, given in arguments.items():
-            labels = tuple(given.axes[-1]) if self._rows and hasattr(given, "iloc") else ()
+            labels = tuple(given.axes[-1]) if self._rows and is_labelled(given) else ()
             if labels == self._rows != tuple(range(self.n)) and set(labels) == set(range(self.n)):
                 warn(
                     f"the links are in the order of their table's rows, but {name} is read by its "
@@ -275,33 +299,26 @@ class Network(SolvedByDiagram):
     def _build(self) -> list[Diagram]:
         ends, terminals, failing = self._numbered
         parts: dict[int, None] = {}
-        for link in network_fast.link_order(ends[: len(self.edges)], terminals):
+        for link in _link_order(ends[: len(self.edges)], terminals):
             its_nodes = [failing[node] for node in ends[link] if node in failing]
             parts |= dict.fromkeys([*its_nodes, link])
         if not (order := list(parts)):  # the terminals are apart even when every part works
             return [Builder().finish(FAILS, order=[0])]
-        if not self.directed and (
-            quick := network_fast.connection_diagram(ends, terminals, order, failing)
-        ):
-            return [quick]
-        return [connection_diagram(ends, terminals, order, self.directed, failing)]
+        quick = None if self.directed else fast.connection_diagram(ends, terminals, order, failing)
+        return [quick or connection_diagram(ends, terminals, order, self.directed, failing)]
 
-    def _reached(self, state: Sequence[bool]) -> set[Hashable]:
-        """Return the nodes that the first terminal reaches over working links and nodes."""
-        links, nodes = state[: len(self.edges)], state[len(self.edges) :]
-        failed = {node for node, up in zip(self.failing_nodes, nodes, strict=True) if not up}
-        onward: dict[Hashable, list[Hashable]] = {node: [] for node in self.nodes}
-        for (u, v), up in zip(self.edges, links, strict=True):
+    def _reached(self, state: Sequence[bool]) -> set[int]:
+        """Return, by number, the nodes that the source reaches over working links and nodes."""
+        ends, terminals, failing = self._numbered
+        failed = {node for node, part in failing.items() if not state[part]}
+        onward: list[list[int]] = [[] for _ in self.nodes]
+        for (u, v), up in zip(ends, state, strict=True):
             if up and failed.isdisjoint((u, v)):
                 onward[u].append(v)
                 if not self.directed:
                     onward[v].append(u)
-        reached, waiting = set(), [self.terminals[0]]
-        while waiting:
-            if (node := waiting.pop()) not in reached:
-                reached.add(node)
-                waiting += onward[node]
-        return reached
+        return set(depth_first(terminals[0], onward.__getitem__))
 
     def _works(self, state: list[bool]) -> bool:
-        return self._reached(state).issuperset(self.terminals)
+        _, terminals, _ = self._numbered
+        return self._reached(state).issuperset(terminals)

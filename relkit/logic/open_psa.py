@@ -9,17 +9,18 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from relkit.core.checks import real, shown, warn
-from relkit.logic import common_cause, units
+from relkit.core.limits import Limit
+from relkit.logic import psa_numbers
 from relkit.logic.blocks import Logic, Style
 from relkit.logic.diagram import recursion_for
 from relkit.logic.gates import AND, AT_LEAST, NOT, OR, XOR
-from relkit.logic.psa_model import EVENTS, Definition, Model, listed
-from relkit.logic.psa_numbers import ANY_NUMBER, DEVIATES, OPERATIONS, NoValue
-from relkit.logic.xml_file import DEPTH_LIMIT, Element, Source
+from relkit.logic.psa_model import DEPTH_LIMIT, EVENTS, Definition, Element, Model, Source, listed
+from relkit.logic.psa_numbers import ANY_NUMBER, OPERATIONS, NoValue, Units, declared, settled
 
 __all__ = ["read_fault_tree"]
 
@@ -52,6 +53,13 @@ _EXPRESSIONS: dict[str, Sequence[int | None]] = {
 _PAIRS = {"switch": ("case", -1), "histogram": ("bin", 0)}
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _EXAMPLES = 5  # names in a notice
+
+#: A group of n members can have 2**n - 1 events, and each takes a place in several gates.
+EVENT_LIMIT = Limit(
+    20_000, "common-cause events or more", "Use a beta factor, or leave out the highest levels."
+)
+#: For each model, the *level* of its first factor: the size of the events that it is for.
+_FIRST_LEVEL = {"beta-factor": 2, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}
 
 
 def read_fault_tree(
@@ -121,7 +129,7 @@ class _Quantity(NamedTuple):
     """A number, and the units of time that went into it."""
 
     value: float
-    its_units: units.Units
+    units: Units
 
 
 class _Values:
@@ -173,13 +181,13 @@ class _Values:
     def _expand(self, group: Definition) -> None:
         """Make each member of a common-cause group an OR of the events that would fail it."""
         element, names = group.element, [member.name for member in group.members]
-        if (model := element.get("model")) not in common_cause.MODELS:
-            known = ", ".join(common_cause.MODELS)
+        if (model := element.get("model")) not in _FIRST_LEVEL:
+            known = ", ".join(_FIRST_LEVEL)
             raise element.error(f"model must be one of {known}; got {shown(model)}")
         total = self._probability(element.child("distribution"), group)
         factors = [self._probability(x, group) for x in _factors(group, model)]
         try:
-            shares = common_cause.split(model, names, factors, self.common_causes)
+            shares = _split(model, names, factors, self.common_causes)
         except ValueError as error:
             raise element.error(f"in CCF-group {group.name!r}, {error}") from None
         self.common_causes += len(shares)
@@ -201,14 +209,14 @@ class _Values:
             warn(str(element.error(f"{problem} {listed(overruled, _EXAMPLES)}")))
 
     def _probability(self, holder: Element, owner: Definition) -> float:
-        value, its_units = self._number(holder, owner, is_probability=True)
+        value, units = self._number(holder, owner, is_probability=True)
         if not 0 <= value <= 1:
             what = "a factor" if holder.tag == "factor" else "the probability"
             raise holder.error(f"{what} of {owner.name!r} must be from 0 to 1; got {value}")
-        self.clocks |= dict.fromkeys(its_units.mission, owner.name)
+        self.clocks |= dict.fromkeys(units.mission, owner.name)
         if len(self.clocks) > 1:
             uses = (f"{unit} for {user!r}" for unit, user in self.clocks.items())
-            raise holder.error(str(units.mixture(uses, "the mission time")))
+            raise holder.error(str(psa_numbers.mixture(uses, "the mission time")))
         return value
 
     def _number(
@@ -216,49 +224,49 @@ class _Values:
     ) -> _Quantity:
         """Return the value of the one expression in ``holder``."""
         try:
-            value, its_units = self._quantity(_body(holder, owner), owner)
-            its_units = units.declared(its_units, holder.attributes.get("unit", ""))
-            return _Quantity(value, units.settled(its_units) if is_probability else its_units)
-        except units.UnitError as problem:
+            value, units = self._quantity(_body(holder, owner), owner)
+            units = declared(units, holder.attributes.get("unit", ""))
+            return _Quantity(value, settled(units) if is_probability else units)
+        except psa_numbers.UnitError as problem:
             raise holder.error(f"in {owner.kind} {owner.name!r}, {problem}") from None
 
     def _quantity(self, element: Element, owner: Definition) -> _Quantity:
         match _checked(element, owner, _EXPRESSIONS).tag:
             case "parameter":
-                value, its_units = self.parameters[self.model.targets[id(element)]]
+                value, units = self.parameters[self.model.targets[id(element)]]
             case "system-mission-time":
                 if self.time is None:
                     who = f"{owner.kind} {owner.name!r}"
                     raise element.error(f"{who} needs a mission time: give time=")
-                value, its_units = self.time, units.MISSION_TIME
+                value, units = self.time, psa_numbers.MISSION_TIME
             case "bool":
-                value, its_units = float(_truth(element)), units.PLAIN
+                value, units = float(_truth(element)), psa_numbers.PLAIN
             case "float" | "int":
                 text = element.get("value")
                 if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
                     raise element.error(f"value must be a number, such as 0.001; got {shown(text)}")
-                value, its_units = float(text), units.of_number(float(text))
+                value, units = float(text), psa_numbers.of_number(float(text))
             case "ite" | "switch":
-                value, its_units = self._chosen(_arguments(element), owner)
+                value, units = self._chosen(_arguments(element), owner)
             case tag:
-                if tag in DEVIATES:
+                if tag in psa_numbers.DEVIATES:
                     self.deviates.add(tag)
                 inputs = [self._quantity(x, owner) for x in _arguments(element)]
-                value, its_units = _calculated(element, inputs)
-        return _Quantity(value, units.declared(its_units, element.attributes.get("unit", "")))
+                value, units = _calculated(element, inputs)
+        return _Quantity(value, declared(units, element.attributes.get("unit", "")))
 
     def _chosen(self, arguments: Sequence[Element], owner: Definition) -> _Quantity:
         """Evaluate what follows the first true condition, or else the last argument."""
         *cases, chosen = arguments
         clocks: set[str] = set()
         for condition, outcome in zip(cases[::2], cases[1::2], strict=True):
-            holds, its_units = self._quantity(condition, owner)
-            clocks |= its_units.mission
+            holds, units = self._quantity(condition, owner)
+            clocks |= units.mission
             if holds:
                 chosen = outcome
                 break
-        value, its_units = self._quantity(chosen, owner)
-        return _Quantity(value, its_units._replace(mission=its_units.mission | clocks))
+        value, units = self._quantity(chosen, owner)
+        return _Quantity(value, units._replace(mission=units.mission | clocks))
 
 
 def _body(holder: Element, owner: Definition) -> Element:
@@ -305,13 +313,13 @@ def _calculated(element: Element, inputs: Sequence[_Quantity]) -> _Quantity:
     except (ArithmeticError, ValueError) as error:
         why = f": {error}" if isinstance(error, NoValue) else ""
         raise element.error(f"<{element.tag}> has no value for {shown(values)}{why}") from None
-    each = [x.its_units for x in inputs]
-    return _Quantity(result, units.of_operation(form.units, each, values, result))
+    each = [x.units for x in inputs]
+    return _Quantity(result, psa_numbers.of_operation(form.units, each, values, result))
 
 
 def _factors(group: Definition, model: str) -> list[Element]:
     """Return a group's factors in order of level. One with no level follows the one before it."""
-    first = common_cause.MODELS[model].first_level
+    first = _FIRST_LEVEL[model]
     given: list[Element] = []
     for x in group.element.children:
         if x.tag not in ("members", "distribution"):
@@ -356,3 +364,48 @@ def _count(element: Element, attribute: str, low: int, high: float = math.inf) -
         allowed = f"at least {low}" if high == math.inf else f"from {low} to {high}"
         raise element.error(f"{attribute} must be a whole number, {allowed}; got {shown(text)}")
     return int(text)
+
+
+def _split(
+    model: str, members: Sequence[str], factors: Sequence[float], made: int = 0
+) -> dict[tuple[str, ...], float]:
+    """Return each set of members that can fail together, with its probability as a multiple of Q.
+
+    Each member of a common-cause group fails with probability Q. A model splits that among
+    independent events, one for each such set. A member has failed if any event that holds it has
+    occurred. The events that other groups have ``made`` count towards the limit.
+
+    >>> _split("beta-factor", ["a", "b"], [0.25])
+    {('a',): 0.75, ('b',): 0.75, ('a', 'b'): 0.25}
+    """
+    n, first_level = len(members), _FIRST_LEVEL[model]
+    if len(set(members)) < max(n, 2):
+        raise ValueError("there must be two or more members, each listed once")
+    most = 1 if model == "beta-factor" else n - first_level + 1
+    if not 1 <= len(factors) <= most:
+        raise ValueError(f"the factors must number at least 1, at most {most}; got {len(factors)}")
+    if first_level == 1 and not any(factors):
+        raise ValueError("the factors must not all be 0")
+    events: dict[tuple[str, ...], float] = {}
+    for k, share in _shares(model, n, factors):
+        if share or k == 1:
+            EVENT_LIMIT.check(made + len(events) + math.comb(n, k), "this model")
+            events |= dict.fromkeys(combinations(members, k), share)
+    return events
+
+
+def _shares(model: str, n: int, factors: Sequence[float]) -> Iterator[tuple[int, float]]:
+    """Yield each size k, with the multiple of Q that Open-PSA gives to an event of that size."""
+    if model == "beta-factor":
+        yield from [(1, 1 - factors[0]), (n, factors[0])]
+    elif model == "MGL":  # a factor is the chance that a cause which fails k members fails one more
+        at_least_k = 1.0
+        for k, one_more in enumerate([*factors, 0], start=1):
+            yield k, at_least_k * (1 - one_more) * (1 / math.comb(n - 1, k - 1))
+            at_least_k *= one_more
+    elif model == "alpha-factor":  # a factor is the fraction of the events that have k members
+        mean_size = math.fsum(k * alpha for k, alpha in enumerate(factors, start=1))
+        for k, alpha in enumerate(factors, start=1):
+            yield k, k * alpha / mean_size * (1 / math.comb(n - 1, k - 1))
+    else:  # phi factors are the shares themselves
+        yield from enumerate(factors, start=1)

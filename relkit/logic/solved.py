@@ -11,14 +11,13 @@ from typing import Any
 from relkit.core import cached_property
 from relkit.core.checks import shown, warn
 from relkit.core.components import Components
-from relkit.core.numbers import Number, is_array, is_real, is_sequence
+from relkit.core.numbers import Number, is_array, is_labelled, is_real, is_sequence
 from relkit.core.progress import progress
 from relkit.core.structure import Structure
-from relkit.logic import fast, fussell_vesely
-from relkit.logic.cuts import Cuts
-from relkit.logic.diagram import FAILS, WORKS, Diagram
-from relkit.logic.minimal import MinimalSets, incoherent_part
-from relkit.logic.simplify import Settled
+from relkit.logic import fast
+from relkit.logic.diagram import FAILS, WORKS, Diagram, depth_first
+from relkit.logic.minimal import Cuts, MinimalSets, cut_through, incoherent_part
+from relkit.logic.modules import Settled
 
 BUILDING = "Building a decision diagram"
 _CACHES = ("_modules", "_latest", "_whole", "_incoherent_part")
@@ -77,7 +76,7 @@ class SolvedByDiagram(Structure):
 
     def _order_matters(self, given: Any) -> bool:
         """Tell whether ``given`` goes by position, and may have entries that differ."""
-        if hasattr(given, "iloc"):
+        if is_labelled(given):
             if any(set(self.names) <= set(labels) for labels in given.axes):
                 return False
             given = given.to_numpy()
@@ -117,9 +116,9 @@ class SolvedByDiagram(Structure):
         """
         if not settled or self.n <= _FEW_PARTS or "_modules" in vars(self):
             return self._modules
-        modules: list[Diagram] | None
-        before, modules = vars(self).get("_latest", (settled, None))
-        if modules is None or not before <= settled:
+        modules: list[Diagram]
+        before, modules = vars(self).get("_latest", (settled, []))
+        if not modules or not before <= settled:
             if len(settled - before) == 1:  # parts are being tried in turn, so leave this one free
                 settled &= before
             modules = self._build_given(settled) if settled else self._modules
@@ -131,14 +130,10 @@ class SolvedByDiagram(Structure):
         """One diagram, in which each module's parts take its place in the order."""
         if len(self._modules) == 1:
             return self._modules[0]
-        order, waiting = [], [self.n + len(self._modules) - 1]
-        while waiting:
-            if (part := waiting.pop()) < self.n:
-                order.append(part)
-            else:
-                waiting += reversed(self._modules[part - self.n].order)
+        orders = {self.n + i: module.order for i, module in enumerate(self._modules)}
+        met = depth_first(max(orders), orders.__getitem__, inner=orders)
         with progress(BUILDING):
-            return self._in_order(order)
+            return self._in_order([part for part in met if part < self.n])
 
     @cached_property
     def _incoherent_part(self) -> int | None:
@@ -224,7 +219,7 @@ class SolvedByDiagram(Structure):
         perfect = frozenset((part, works) for part, works in _settled(components) if works)
         with progress("Finding Fussell-Vesely importance"):
             modules = self._coherent_modules("Fussell-Vesely importance", perfect)
-            return fussell_vesely.cut_through(modules, components)
+            return cut_through(modules, components)
 
 
 def _settled(components: Components) -> Settled:

@@ -1,6 +1,7 @@
 import pickle
 from fractions import Fraction
 from itertools import islice, product
+from types import SimpleNamespace
 
 import enumeration
 import numpy as np
@@ -12,6 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relkit as rk
+from relkit.core.components import read
+from relkit.logic import fast
 from relkit.logic import minimal as _minimal
 from relkit.logic.gates import AND, AT_LEAST, NOT, OR, XOR
 
@@ -195,3 +198,20 @@ def test_the_order_decides_the_size_of_a_diagram():
 def test_bad_input_is_named(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_long_fractions_are_admitted_for_as_many_nodes_as_short_ones():
+    # Only one part has a long Fraction, so the answer is quick although the estimate is high.
+    system, long = rk.vote(175, *range(350)), Fraction(1, 3**14_000)
+    others = [i % 2 for i in range(349)]  # 174 of them work, so that the last part decides
+    assert system.decision_diagram().size > 30_000
+    system.cut_counts(up_to=0)  # builds the whole diagram, which then serves for any probabilities
+    assert system.reliability([*others, long]) == long
+
+
+@pytest.mark.parametrize(("p", "most"), [(Fraction(1, 3**999), 10**6), (sympy.Symbol("x"), 30_000)])
+def test_the_exact_limit_admits_its_nodes_however_dear(p, most):
+    parts = read((1_000,), p, None)
+    assert fast.checked([SimpleNamespace(size=most)], parts) == parts.lists()
+    with pytest.raises(ValueError, match="Pass floats"):
+        fast.checked([SimpleNamespace(size=most + 100)], parts)

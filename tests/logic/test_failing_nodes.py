@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import relkit as rk
 from relkit.draw import graphs
-from relkit.logic import network_fast
+from relkit.logic import fast
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(both directions|is read in the order)")
 
@@ -68,7 +68,7 @@ def test_the_numpy_sweep_matches_the_plain_one(network):
     )
     expected = plain.reliability(p)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(network_fast, "_NARROW", 0)
+        patch.setattr(fast, "_NARROW", 0)
         assert quick.reliability(p) == expected
 
 

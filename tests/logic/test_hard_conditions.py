@@ -3,6 +3,7 @@
 import random
 import subprocess
 import sys
+import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -11,7 +12,7 @@ import pytest
 from enumeration import close
 
 import relkit as rk
-from relkit.logic import fussell_vesely, oxidd_guard, race
+from relkit.logic import minimal, race
 from relkit.logic.diagram import Builder, recursion_for
 
 pytest.importorskip("oxidd")
@@ -20,7 +21,7 @@ pytest.importorskip("oxidd")
 @pytest.fixture
 def oxidd_always(monkeypatch):
     monkeypatch.setattr(race, "_QUICK_STEPS", 0)
-    monkeypatch.setattr(fussell_vesely, "_PLAIN_SIZE", 0)
+    monkeypatch.setattr(minimal, "_PLAIN_SIZE", 0)
     monkeypatch.setattr(race, "NODE_LIMIT", race.NODE_LIMIT._replace(most=64_000))
 
 
@@ -31,25 +32,13 @@ def vote():
 HALF_OF_TWELVE = rk.KOutOfN(6, 12).reliability(Fraction(2, 3))
 
 
-@pytest.mark.parametrize("lost", [1, 2, 5, 6, 7, 8, 9, 20, 200, 480, 10_000])
-def test_a_file_that_lost_its_end_is_never_believed(lost, oxidd_always, monkeypatch):
-    def write_short(root, path, write=oxidd_guard._write):
-        write(root, path)
-        path.write_bytes(path.read_bytes()[:-lost])
-
-    system = vote()
-    with monkeypatch.context() as patch:
-        patch.setattr(oxidd_guard, "_write", write_short)
-        if lost > 1:  # the last byte only ends the last line
-            with pytest.raises(OSError, match="Is that disk full"):
-                system.reliability(0.5)
-        else:
-            assert system.reliability(Fraction(2, 3)) == HALF_OF_TWELVE
-    assert system.reliability(Fraction(2, 3)) == HALF_OF_TWELVE
+def test_oxidd_needs_no_room_on_a_disk(oxidd_always, monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    assert vote().reliability(Fraction(2, 3)) == HALF_OF_TWELVE
 
 
 def test_without_memory_for_oxidd_plain_python_answers(oxidd_always, monkeypatch):
-    monkeypatch.setattr(oxidd_guard, "_THREADS", 2**62)
+    monkeypatch.setattr(race, "_THREADS", 2**62)
     assert vote().reliability(Fraction(2, 3)) == HALF_OF_TWELVE
     assert rk.series("a", "b").importance(q=0.1).fussell_vesely["a"] == close(0.1 / 0.19)
 
@@ -155,9 +144,9 @@ def test_an_interruption_stops_oxidd(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(threading, "Event", Interrupted)
         with pytest.raises(KeyboardInterrupt):
-            oxidd_guard.run(endless, 1)
+            race.run_oxidd(endless, 1)
     assert stopped.wait(60)
-    assert oxidd_guard.run(lambda workshop: workshop.levels, 7) == 7
+    assert race.run_oxidd(lambda workshop: workshop.levels, 7) == 7
 
 
 def test_one_deep_recursion_does_not_take_away_the_room_of_another():

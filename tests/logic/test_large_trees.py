@@ -7,7 +7,7 @@ import pytest
 from enumeration import assert_importances, close
 
 import relkit as rk
-from relkit.logic import circuit, fussell_vesely, oxidd_guard, race, simplify
+from relkit.logic import circuit, minimal, modules, race
 from relkit.logic.gates import AND, AT_LEAST, NOT, OR, XOR
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* is read in the order of system.names")
@@ -34,7 +34,7 @@ def test_every_route_gives_the_plain_answer(route, trees, monkeypatch):
         pytest.importorskip("oxidd")
         monkeypatch.setattr(race, "NODE_LIMIT", race.NODE_LIMIT._replace(most=640_000))
     monkeypatch.setattr(race, "_QUICK_STEPS", 0)
-    monkeypatch.setattr(oxidd_guard, "available", lambda: route == "oxidd")
+    monkeypatch.setattr(race, "has_oxidd", lambda: route == "oxidd")
     rng = random.Random(route)
     for i in range(trees):
         tree = random_tree(rng, rng.randint(4, 20), rng.randint(3, 25), negations=i % 2)
@@ -48,7 +48,7 @@ def test_the_modules_are_the_gates_that_share_nothing():
     rng = random.Random(2)
     for i in range(100):
         tree = random_tree(rng, rng.randint(4, 40), rng.randint(3, 25), negations=i % 2)
-        graph = simplify.simplified(tree.n, tree._flat.gates)
+        graph = modules.simplified(tree.n, tree._flat.gates)
         below = {}
         for gate in graph.gates:
             below[gate] = set().union(*({x, *below.get(x, ())} for x in graph.children(gate)))
@@ -57,12 +57,12 @@ def test_the_modules_are_the_gates_that_share_nothing():
             for gate, inside in below.items()
             if all(inside.isdisjoint(graph.children(x)) for x in below.keys() - inside - {gate})
         ]
-        assert simplify.find_modules(graph) == expected
+        assert modules.find_modules(graph) == expected
 
 
 def test_oxidd_finds_the_same_importances(monkeypatch):
     pytest.importorskip("oxidd")
-    monkeypatch.setattr(fussell_vesely, "_PLAIN_SIZE", 0)
+    monkeypatch.setattr(minimal, "_PLAIN_SIZE", 0)
     bridge = rk.from_paths([(0, 3), (1, 4), (0, 2, 4), (1, 2, 3), (0, 3, 5)])
     assert_importances(bridge, bridge.works, [Fraction(x, 10) for x in (9, 8, 7, 6, 5, 3)])
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relkit as rk
-from relkit.logic import fast, network_fast
+from relkit.logic import fast
 
 BRIDGE = [("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")]
 BOTH_WAYS = pytest.mark.filterwarnings("ignore:edges has every link in both directions")
@@ -56,7 +56,7 @@ def test_the_numpy_routes_match_the_plain_ones(drawn, data):
     x = data.draw(st.lists(extremes, min_size=len(edges), max_size=len(edges)))
     expected = rk.Network(edges, terminals).reliability(list(map(Fraction, x)))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(network_fast, "_NARROW", 0)
+        patch.setattr(fast, "_NARROW", 0)
         patch.setattr(fast, "_wide", lambda diagram: diagram.size > 0)
         network = rk.Network(edges, terminals)
         assert network.reliability(list(map(Fraction, x))) == expected
@@ -109,7 +109,7 @@ def test_a_network_nests_in_a_block_diagram():
 
 
 def test_a_network_that_outgrows_its_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(network_fast, "_NODE_LIMIT", network_fast._NODE_LIMIT._replace(most=10_000))
+    monkeypatch.setattr(fast, "_NODE_LIMIT", fast._NODE_LIMIT._replace(most=10_000))
     with pytest.raises(ValueError, match="nodes or so; the limit is 10,000"):
         rk.Network(grid(8, 8)).reliability(0.9)
 
