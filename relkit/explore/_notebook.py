@@ -3,11 +3,14 @@
 from collections.abc import Callable, Sequence
 from html import escape
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 import ipywidgets as widgets
 
 from relkit.explore.controls import LAST, Attempt, Field, Position, Positions
-from relkit.explore.core import Explorer
+
+if TYPE_CHECKING:
+    from relkit.explore.core import Explorer
 
 # Stock widgets hear no click on a picture, so the picture passes it to the matching switch.
 _CLICK = (
@@ -20,7 +23,7 @@ _PLAY_MS = 900
 class NotebookHost:
     """Keeps the widgets, the settled controls and the one picture in step."""
 
-    def __init__(self, explorer: Explorer, fields: Sequence[Field]) -> None:
+    def __init__(self, explorer: "Explorer", fields: Sequence[Field]) -> None:
         self._explorer, self._syncing = explorer, False
         self._fields = fields
         self._inputs = [_INPUTS[field.kind](field, self._changed) for field in fields]
