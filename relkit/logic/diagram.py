@@ -200,10 +200,10 @@ class Diagram:
 
 
 class TooLarge(ValueError):
-    """A diagram has outgrown the room that it was given. Its caller may try another way."""
+    """A diagram has outgrown the room that it was given. Its caller may try another way.
 
-    def __init__(self, limit: float, unit: str) -> None:
-        super().__init__(limit, unit)
+    Its arguments are the limit and its unit.
+    """
 
     def __str__(self) -> str:
         limit, unit = self.args

@@ -44,7 +44,6 @@ _FLOAT_DIGITS, _KEPT_DIGITS = 16, 12
 _MORE_DIGITS = 38, 350
 
 _Labels: TypeAlias = "NDArray[np.uint8]"
-_Flags: TypeAlias = "NDArray[np.bool_]"
 _Numbers: TypeAlias = "NDArray[np.intc]"
 
 #: A node of a network's diagram takes 12 bytes, and 16 more while it is read: over 2 GB in all.
@@ -243,7 +242,7 @@ class _Layers:
 
     def _each_system(
         self, solve: Callable[[Floats, Floats], object], p: _Values, q: _Values
-    ) -> NDArray[Any]:
+    ) -> NDArray[np.complex128]:
         """Solve each system of a batch, given its p and q by level. The batch's axes come last."""
         import numpy as np
 
@@ -310,13 +309,6 @@ def _lone_labels(width: int) -> _Labels:
     return 2 * np.arange(width, dtype=np.uint8)[:, None]
 
 
-def _select(where: _Flags, yes: _Labels, no: _Labels | np.uint8) -> _Labels:
-    """Do as ``numpy.where`` does, but by arithmetic, which is several times quicker on bytes."""
-    selected: _Labels = where.view("uint8") * (yes - no)
-    selected += no
-    return selected
-
-
 def _join(states: _Labels, u: int, v: int) -> _Labels:
     """Add a working link between slots ``u`` and ``v``, which merges their blocks."""
     import numpy as np
@@ -326,10 +318,10 @@ def _join(states: _Labels, u: int, v: int) -> _Labels:
     merged_label = np.minimum(a, b) | either_marked
     in_either_block = (states == a) | (states == b)
     in_either_block &= np.maximum(a, b) != _FAILED
-    return _select(in_either_block, merged_label, states)
+    return np.where(in_either_block, merged_label, states)
 
 
-def _vacate(states: _Labels, slot: int) -> tuple[_Labels, _Flags]:
+def _vacate(states: _Labels, slot: int) -> tuple[_Labels, NDArray[np.bool_]]:
     """Take a node out of its block. Also tell in which states that cuts a terminal off for good."""
     import numpy as np
 
@@ -339,8 +331,8 @@ def _vacate(states: _Labels, slot: int) -> tuple[_Labels, _Flags]:
     rest_of_block[slot] = False
     cut_off = (mark == _MARK) & ~rest_of_block.any(axis=0)
     # The block may have lost its first slot, and so needs a new label.
-    first = _select(rest_of_block, lone, np.uint8(_NO_SLOT)).min(axis=0)
-    states = _select(rest_of_block, first | mark, states)
+    first = np.where(rest_of_block, lone, np.uint8(_NO_SLOT)).min(axis=0)
+    states = np.where(rest_of_block, first | mark, states)
     states[slot] = lone[slot]
     return states, cut_off
 
@@ -369,15 +361,13 @@ def _next_level(states: _Labels, step: Step) -> tuple[_Labels, _Numbers]:
     for slot, labels in enumerate(states):
         keys *= 2 * slot + 3
         keys += np.minimum(labels, 2 * slot + 2)
-    # Sorting by key brings equal states together, and the first of each run stands for them all.
     undecided = np.flatnonzero(~decided)
-    undecided = undecided[keys[undecided].argsort()]
-    keys = keys[undecided]
-    is_first = np.ones(len(keys), bool)
-    is_first[1:] = keys[1:] != keys[:-1]
+    distinct, places = np.unique(keys[undecided], return_inverse=True)
+    examples = np.empty(len(distinct), np.intp)
+    examples[places] = undecided  # any one of the states with a key stands for them all
     children = works.astype(np.intc)  # False is FAILS, and True is WORKS
-    children[undecided] = is_first.cumsum() + (_LEAVES - 1)
-    return states.take(undecided[is_first], axis=1), children
+    children[undecided] = places + _LEAVES
+    return states.take(examples, axis=1), children
 
 
 def _stacked(layers: list[_Numbers], order: Sequence[int]) -> Diagram:

@@ -32,7 +32,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from relkit.core.components import Components
 from relkit.core.limits import Limit
@@ -197,14 +197,6 @@ def incoherent_part(diagram: Diagram) -> int | None:
     return None
 
 
-class _Family(NamedTuple):
-    """The sets of ``without``, and each set of ``member`` joined to each set of ``within``."""
-
-    member: int
-    without: int
-    within: int
-
-
 class Cuts:
     """The minimal cuts of a system of ``n`` parts, whose ``modules`` are all coherent.
 
@@ -225,8 +217,9 @@ class Cuts:
     """
 
     def __init__(self, modules: Sequence[Diagram], n: int) -> None:
-        #: By their numbers, each after the three that it is made of.
-        self.families: dict[int, _Family] = {}
+        #: By their numbers, each after the three that it is made of: (member, without, within).
+        #: It has the sets of ``without``, and each set of ``member`` joined to each of ``within``.
+        self.families: dict[int, tuple[int, int, int]] = {}
         family_of = [_FIRST_PART + part for part in range(n)]  # and then that of each module
         for module in modules:
             sets = MinimalSets(module, FAILS)
@@ -240,7 +233,7 @@ class Cuts:
                         number[node] = number[without]
                         continue
                     number[node] = _FIRST_PART + n + len(self.families)
-                    self.families[number[node]] = _Family(member, number[without], number[within])
+                    self.families[number[node]] = member, number[without], number[within]
             family_of.append(number[root])
         self.n, self.root = n, family_of[-1]
 

@@ -50,11 +50,10 @@ def solve(n: int, gates: Sequence[Gate], settled: Settled = frozenset()) -> list
     # Each module is given the sign with which it works while all the parts do, as a part does.
     true = _true_literals(graph)
     signed = {node: node if node in true else ~node for node in nodes}
-    modules = list(signed.values())
-    part_number = {module: n + i for i, module in enumerate(modules)}
+    part_number = {module: n + i for i, module in enumerate(signed.values())}
     written_at = {part: part for part in range(n)}  # a module stands where its first part does
     diagrams = []
-    for top in [*modules, graph.top]:
+    for top in [*signed.values(), graph.top]:
         own = _ordinary_gates(graph, top, inner, signed)
         inputs = [x for gate in own.values() for x in gate.inputs]
         leaves = sorted(set(inputs) - own.keys(), key=written_at.__getitem__)
@@ -98,8 +97,8 @@ def _ordinary_gates(
         return {top: Gate(0 if top == ALWAYS else 1, ())}
     if node_of(top) < graph.n:
         return {ALWAYS: Gate(NOT if top < 0 else 1, (node_of(top),))}
-    *below, root = depth_first(node_of(top), graph.children, inner)
-    nodes = [*(node for node in below if node in inner), root]
+    root = node_of(top)
+    nodes = [x for x in depth_first(root, graph.children, inner) if x in inner or x == root]
 
     # Downwards: each gate is written with the sign that the first of its parents asks for.
     written_as = {root: top}

@@ -211,18 +211,17 @@ class Network(SolvedByDiagram):
         graph = read_edges(edges, None if directed is None else boolean("directed", directed))
         failing = read_failing_nodes(failing_nodes, graph)
         unlisted = len(failing) > 1 and not is_sequence(failing_nodes)
-        values = {
-            "n": len(graph.links) + len(failing),
-            "edges": tuple(graph.links.values()),
-            "nodes": tuple(graph.nodes),
-            "terminals": read_terminals(terminals, graph.nodes, graph.directed),
-            "directed": graph.directed,
-            "_labels": (*graph.links, *failing),
-            "failing_nodes": failing,
-            "_ordered_by": graph.ordered_by or ("where each node first appears" * unlisted),
-            "_rows": graph.rows,
-        }
-        vars(self).update(values)
+        vars(self).update(
+            n=len(graph.links) + len(failing),
+            edges=tuple(graph.links.values()),
+            nodes=tuple(graph.nodes),
+            terminals=read_terminals(terminals, graph.nodes, graph.directed),
+            directed=graph.directed,
+            _labels=(*graph.links, *failing),
+            failing_nodes=failing,
+            _ordered_by=graph.ordered_by or ("where each node first appears" * unlisted),
+            _rows=graph.rows,
+        )
         if terminals is None:
             self._warn_of_default_terminals(isinstance(edges, set | frozenset))
 

@@ -11,7 +11,7 @@ import math
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from relkit.core.checks import real, shown, warn
 from relkit.core.limits import Limit
@@ -83,9 +83,8 @@ def read_fault_tree(
     Units are not converted. A mixture, such as a yearly rate and a time in hours, is refused unless
     the file converts it, by a factor of 8760 for years or of 1e-9 for FIT.
     """
-    files: Sequence[Any] = (
-        paths[0] if len(paths) == 1 and isinstance(paths[0], list | tuple) else paths
-    )
+    one_list = len(paths) == 1 and isinstance(paths[0], list | tuple)
+    files = cast(Sequence[Source], paths[0] if one_list else paths)
     if not files:
         raise TypeError("give the path of at least one file")
     if time is not None and (time := real("time", time)) < 0:

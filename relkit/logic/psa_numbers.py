@@ -7,7 +7,6 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import combinations, pairwise
-from math import isclose
 from typing import NamedTuple, TypeAlias
 
 from relkit.core.limits import Limit
@@ -59,9 +58,9 @@ def _glm(on_demand: float, rate: float, repair: float, time: float) -> float:
     """Return the unavailability of a repaired component, which may also fail to start."""
     _require(0 <= on_demand <= 1, "the probability on demand must be from 0 to 1")
     _require(min(rate, repair) >= 0, "the rates must be at least 0")
-    settled = _exponential(rate + repair, time)
+    approach = _exponential(rate + repair, time)
     long_run = rate / (rate + repair) if rate else 0
-    return long_run * settled + on_demand * math.exp(-(rate + repair) * time)
+    return long_run * approach + on_demand * math.exp(-(rate + repair) * time)
 
 
 def _weibull(scale: float, shape: float, shift: float, time: float) -> float:
@@ -268,9 +267,9 @@ MISSION_TIME = _single(_MISSION, 1)
 def of_number(value: float) -> Units:
     """Return the units of a bare number: none, unless it is one that converts."""
     for factor, unit in _FACTORS.items():
-        if isclose(value, factor, rel_tol=_NEAR):
+        if math.isclose(value, factor, rel_tol=_NEAR):
             return _single(unit, 1)
-        if isclose(value * factor, 1, rel_tol=_NEAR):
+        if math.isclose(value * factor, 1, rel_tol=_NEAR):
             return _single(unit, -1)
     return PLAIN
 

@@ -387,8 +387,8 @@ def exported(root: BDDFunction, order: Sequence[int]) -> Diagram:
     own, levels, lows, highs = np.frombuffer(rows, np.intc).reshape(-1, 4)[::-1].T
     number = np.empty(len(own), np.intc)
     number[own] = np.arange(len(own))
-    columns = [array("i", x.tobytes()) for x in (levels, number[lows], number[highs])]
-    return Diagram(tuple(order), columns[0], columns[1], columns[2], int(number[top]))
+    levels, lows, highs = (array("i", x.tobytes()) for x in (levels, number[lows], number[highs]))
+    return Diagram(tuple(order), levels, lows, highs, int(number[top]))
 
 
 def _require(size: int) -> None:
