@@ -6,6 +6,5 @@ In reading order:
 - ``wu_chen``: Wu and Chen's sum for a ring, beside the older method that it improves on.
 - ``mttf``: the mean time to failure with like Weibull components (chapter 6).
 - ``blocks``: the same line k components at a time, in O(n) steps, and the importances.
-- ``fast``: the limits, the choice of route, and the closed form. You may skip it.
-- ``kernel``: the blocks as matrices in numpy, for long systems. You may skip it too.
+- ``fast``: the limits, the closed form and the blocks as matrices in numpy. You may skip it.
 """

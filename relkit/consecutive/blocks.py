@@ -26,12 +26,12 @@ from itertools import accumulate
 from operator import mul
 from typing import TypeAlias
 
-from relkit.core.numbers import Number
+from relkit.core.numbers import Number, Tails
 
 Numbers: TypeAlias = list[Number]
 
 
-def line(k: int, p: Numbers, q: Numbers) -> tuple[Number, Number]:
+def line(k: int, p: Numbers, q: Numbers) -> Tails:
     """Return the reliability and unreliability of a line, in O(n) steps whatever k is.
 
     >>> line(2, [0.5] * 3, [0.5] * 3)

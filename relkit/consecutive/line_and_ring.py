@@ -12,7 +12,7 @@ from relkit.consecutive.fast import Method
 from relkit.core.checks import boolean, integer
 from relkit.core.components import Components
 from relkit.core.limits import Limit
-from relkit.core.numbers import Number
+from relkit.core.numbers import Floats, Number, Tails
 from relkit.core.structure import Structure, refuse_huge_set
 
 __all__ = ["Consecutive"]
@@ -24,7 +24,7 @@ _COUNTING = Limit(
 _SHORT_INTEGER = 1000  # bits; Python's overhead makes a shorter one no quicker
 
 
-def line(k: int, p: list[Number], q: list[Number]) -> tuple[Number, Number]:
+def line(k: int, p: list[Number], q: list[Number]) -> Tails:
     """Return the reliability and the unreliability of a line, as sums of positive terms.
 
     ``ending[d]`` is the probability of no fatal run so far, and exactly d failures at the end.
@@ -40,7 +40,7 @@ def line(k: int, p: list[Number], q: list[Number]) -> tuple[Number, Number]:
     return sum(ending), failed
 
 
-def ring(k: int, p: list[Number], q: list[Number], line: Method = line) -> tuple[Number, Number]:
+def ring(k: int, p: list[Number], q: list[Number], line: Method = line) -> Tails:
     """Return the reliability and the unreliability of a ring, as a mixture of k lines.
 
     Cut the ring at its last working component. The i failures after it start the line.
@@ -102,10 +102,10 @@ class Consecutive(Structure):
         """Whether this is a ring that differs from its line."""
         return self.circular and 1 < self.k < self.n
 
-    def _evaluate(self, components: Components) -> tuple[Number, Number]:
+    def _evaluate(self, components: Components) -> Tails:
         return fast.tails(self.k, self._wraps, components, plain=ring if self._wraps else line)
 
-    def _birnbaum(self, components: Components) -> list[Number]:
+    def _birnbaum(self, components: Components) -> list[Number] | Floats:
         return fast.birnbaum(self.k, self._wraps, components)
 
     def _works(self, state: list[bool]) -> bool:
@@ -138,15 +138,17 @@ class Consecutive(Structure):
                 counts[m] += term if j % 2 else -term
                 gaps = places - m
                 term = term * (gaps - j) * (gaps - 1) // (gaps * (m - j * k + 1))
-        if (
-            self._wraps
-        ):  # any of the n components may start the gaps, and each state has n - m starts
+        if self._wraps:
+            # Any of the n components may start the gaps, and each state has n - m starts.
             return [count * n // (n - m) if m < n else 1 for m, count in enumerate(counts)]
         return counts
 
 
 def _line_paths(k: int, n: int) -> Iterator[tuple[int, ...]]:
-    """Yield the minimal paths of a line, as if components -1 and n existed and worked."""
+    """Yield the minimal paths of a line, as if components -1 and n existed and worked.
+
+    A path takes some n / k steps. ``minimal_transversals`` would visit all n cuts, and keep them.
+    """
     for first in range(k):
         yield from (path[1:] for path in _extend(k, [-1, first], end=n, highest=n - 1))
 

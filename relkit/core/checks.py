@@ -53,18 +53,23 @@ def integer(name: str, value: object, low: int = 0, high: int | None = None) -> 
 
 def pair(
     name: str,
-    value: Any,
+    value: object,
     low: Sequence[int] = (1, 1),
     high: Sequence[int | None] = (None, None),
     allowed: str = "a pair",
 ) -> tuple[int, int]:
     """Return ``value`` as (rows, columns), each between its ``low`` and ``high`` inclusive."""
-    sides = list(value) if is_sequence(value) else None
-    if sides is None or len(sides) != 2:
-        error = TypeError if sides is None else ValueError
-        raise error(f"{name} must be {allowed} (rows, columns); got {shown(value)}")
+    sides = two_sides(name, value, f"{allowed} (rows, columns)")
     rows, columns = (integer(f"{name}[{i}]", sides[i], low[i], high[i]) for i in (0, 1))
     return rows, columns
+
+
+def two_sides(name: str, value: Any, what: str) -> list[object]:
+    """Return the two entries of ``value``, which ``what`` describes."""
+    if not is_sequence(value) or len(sides := list(value)) != 2:
+        error = ValueError if is_sequence(value) else TypeError
+        raise error(f"{name} must be {what}; got {shown(value)}")
+    return sides
 
 
 def boolean(name: str, value: object) -> bool:
@@ -74,7 +79,7 @@ def boolean(name: str, value: object) -> bool:
     return bool(value)
 
 
-def as_float(name: str, value: Any, what: str = "a real number") -> float:
+def as_float(name: str, value: object, what: str = "a real number") -> float:
     """Return ``value`` as a float, which may be infinite or NaN."""
     if not is_real(value):
         unit = ". Give a plain number, in your unit of time" * ("timedelta" in repr(type(value)))
@@ -131,7 +136,7 @@ def probability(name: str, value: Any) -> Any:
     return value
 
 
-def component_sets(name: str, sets: Sequence[Any], n: int) -> list[set[int]]:
+def component_sets(name: str, sets: Sequence[object], n: int) -> list[set[int]]:
     """Return each of ``sets``, such as cuts, as a set of component numbers."""
     listed = []
     for i, members in enumerate(map(unwrapped, sets)):

@@ -19,13 +19,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeAlias, TypeVar, cast
 
 from relkit.core import numbers
 from relkit.core.checks import as_float, probability, shown, warn
 from relkit.core.inputs import Label, Names, aligned, component_first, flatten, in_order
 from relkit.core.limits import Limit
 from relkit.core.numbers import (
+    Floats,
     Formula,
     Number,
     exact,
@@ -35,18 +36,18 @@ from relkit.core.numbers import (
     is_real,
     is_sequence,
     is_symbolic,
+    np,
     unwrapped,
 )
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from relkit.core.numbers import Floats
+    from numpy.typing import ArrayLike, NDArray
 
 Kind: TypeAlias = Literal["float", "exact", "symbolic", "array"]
 Finish: TypeAlias = Callable[[Any], Any]
 #: Checked probabilities, with the component first: a list of numbers, or an array of floats.
 Values: TypeAlias = "list[Any] | Floats"
+_Result = TypeVar("_Result")
 
 #: A formula in n symbols can have 2 ** n terms, and nobody reads more than 65,536.
 SYMBOLS = Limit(16, "symbols", "Pass numbers, or one symbol for all the components.")
@@ -111,18 +112,19 @@ class Components:
         """Return the same probabilities in arrays of their own, which the user cannot change."""
         return replace(self, p=self.p.copy(), q=self.q.copy())
 
-    def bits(self) -> int:
-        """Return the total length of the denominators of exact entries."""
-        total: int = sum(x.denominator.bit_length() for x in self.p)
-        return total * self.n // len(self.p)
-
     def arrays(self) -> tuple[Floats, Floats]:
         """Return read-only float arrays of shape ``(n, *batch)``, for the kernels."""
-        import numpy as np
-
         shape = (self.n, *self.batch)
         p, q = (np.broadcast_to(np.asarray(x, dtype=float), shape) for x in (self.p, self.q))
         return p, q
+
+    def point_by_point(self, kernel: Callable[[Floats, Floats], ArrayLike], size: int) -> Floats:
+        """Call ``kernel(p, q)`` at each point of a curve, and gather its ``size`` answers."""
+        p, q = self.arrays()
+        answers = np.empty((size, *self.batch))
+        for point in np.ndindex(self.batch):
+            answers[:, *point] = kernel(p[:, *point], q[:, *point])
+        return answers
 
 
 def read(shape: tuple[int, ...], p: object, q: object, names: Names = None) -> Components:
@@ -173,8 +175,6 @@ def _checked_entries(name: str, entries: list[Any], label: Label) -> Values:
         if any(is_array(x) or isinstance(x, list | tuple) for x in entries):
             return _stacked(name, entries, label)
     elif len(entries) >= _LONG_LIST and numbers.has_numpy():
-        import numpy as np
-
         array = np.fromiter(entries, float, len(entries))
         if array.min() >= 0 and array.max() <= 1:  # if not, the loop below names the culprit
             return array
@@ -183,8 +183,6 @@ def _checked_entries(name: str, entries: list[Any], label: Label) -> Values:
 
 def _stacked(name: str, entries: list[Any], label: Label) -> Floats:
     """Join one curve per component; a plain number stands for a flat curve."""
-    import numpy as np
-
     curves = [
         checked_array(label(i), x if is_array(x) else np.array(x, dtype=object))
         for i, x in enumerate(entries)
@@ -205,8 +203,6 @@ def _stacked(name: str, entries: list[Any], label: Label) -> Floats:
 
 def checked_array(name: str, array: NDArray[Any]) -> Floats:
     """Return an array of probabilities as floats, or name its first entry that is not one."""
-    import numpy as np
-
     if array.dtype == object:
         floats = [as_float(f"each entry of {name}", x) for x in array.ravel()]
         array = np.reshape(floats, array.shape)
@@ -220,7 +216,7 @@ def checked_array(name: str, array: NDArray[Any]) -> Floats:
     return array
 
 
-def _warn_if_opposite(name: str, given: Any) -> None:
+def _warn_if_opposite(name: str, given: object) -> None:
     """Point out a pandas column that is headed q and passed as p, or the reverse.
 
     ``1 - table["q"]`` keeps its heading, so the values must look the wrong way round too: every
@@ -256,7 +252,7 @@ def _one_kind(values: Values) -> tuple[Kind, Values, Finish]:
     return "exact", values, Fraction if has_fraction else int
 
 
-def _from_sympy(values: list[Any]) -> tuple[Kind, list[Any], Finish]:
+def _from_sympy(values: list[Formula]) -> tuple[Kind, Values, Finish]:
     """Move expressions into a polynomial ring, where every step stays expanded, small and exact.
 
     Numbers alone, with a float among them, are as good as floats and take their routes.
@@ -280,15 +276,13 @@ def _from_sympy(values: list[Any]) -> tuple[Kind, list[Any], Finish]:
     return "symbolic", list(elements), finish
 
 
-def _finish_float(result: Any) -> float:
+def _finish_float(result: SupportsFloat) -> float:
     """Undo any rounding that has taken a probability just past 0 or 1."""
     return min(max(float(result), 0.0), 1.0)
 
 
 def _finish_array(batch: tuple[int, ...]) -> Finish:
     """Return what does the same for arrays, and spreads a constant result over the batch."""
-    import numpy as np
-
     return lambda result: np.clip(np.broadcast_to(result, batch), 0.0, 1.0)
 
 
@@ -296,16 +290,12 @@ def from_pairs(n: int, p: list[Any], q: list[Any]) -> Components:
     """Wrap trusted floats, or arrays of one shape, whose two tails are both accurate."""
     if not is_array(p[0]):
         return Components(n, p, q, "float", _finish_float)
-    import numpy as np
-
     return Components(n, np.stack(p), np.stack(q), "array", _finish_array(p[0].shape))
 
 
-def elementwise(function: Callable[..., Any], *arguments: Any, outputs: int = 1) -> Any:
-    """Apply a function of floats to numbers, or to every entry of arrays."""
+def elementwise(function: Callable[..., _Result], *arguments: Any, outputs: int = 1) -> _Result:
+    """Apply a function of floats to numbers, or to every entry of arrays, which gives arrays."""
     if not is_array(arguments[0]):
         return function(*map(float, arguments))
-    import numpy as np
-
     with np.errstate(all="ignore"):
-        return np.vectorize(function, otypes=[float] * outputs)(*arguments)
+        return cast(_Result, np.vectorize(function, otypes=[float] * outputs)(*arguments))

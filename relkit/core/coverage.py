@@ -43,7 +43,7 @@ from relkit.core.components import (
     read,
 )
 from relkit.core.limits import Limit
-from relkit.core.numbers import Formula, Number, is_array
+from relkit.core.numbers import Formula, Number, Tails, is_array, np
 from relkit.lifetimes.base import Law
 from relkit.lifetimes.system import SystemLifetime
 
@@ -81,8 +81,6 @@ class Covered(ABC):
         # They are read as one long list, so that a symbol or a curve in either affects both.
         values: Any = [*given, *self._checked]
         if any(map(is_array, values)):
-            import numpy as np
-
             arrays = [checked_array("p, q and coverage", np.asarray(x)) for x in values]
             try:
                 values = np.stack(np.broadcast_arrays(*arrays), axis=-1)
@@ -110,7 +108,7 @@ class Covered(ABC):
         return self._structure._works(state)
 
     @abstractmethod
-    def _tails(self, components: Components) -> tuple[Number, Number]:
+    def _tails(self, components: Components) -> Tails:
         """Return the reliability and the unreliability."""
 
     @abstractmethod
@@ -125,7 +123,7 @@ class Covered(ABC):
 class ElementLevel(Covered):
     """Each part has a coverage of its own."""
 
-    def _tails(self, components: Components) -> tuple[Number, Number]:
+    def _tails(self, components: Components) -> Tails:
         parts = separated(components, self._coverages)
         up, down = self._structure._tails(parts.given_safe)
         return parts.times_safe(up), parts.unsafe + parts.times_safe(down)

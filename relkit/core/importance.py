@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from relkit.core import cached_property
 from relkit.core.components import Components, from_pairs
-from relkit.core.numbers import Number, is_array
+from relkit.core.numbers import Number, is_array, np
 
 if TYPE_CHECKING:
     from relkit.core.structure import Structure
@@ -87,14 +87,12 @@ class Importance(Mapping[Hashable, dict[str, Any]]):
     def __len__(self) -> int:
         return len(self.birnbaum)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+    def __array__(self, dtype: object = None, copy: bool | None = None) -> Any:
         """Return a record for each part, from which ``pandas.DataFrame`` makes its rows.
 
         Without this, pandas would list only the keys. It finds the columns' names only if the
         records are dataclasses.
         """
-        import numpy as np
-
         record = make_dataclass("Record", ["part", *next(iter(self.values()))])
         return np.array([record(name, **measures) for name, measures in self.items()])
 
@@ -166,8 +164,6 @@ def _pivoted(components: Components, i: int, works: bool) -> Components:
 
 def _ratio(above: Any, below: Any) -> Any:
     if is_array(below):
-        import numpy as np
-
         with np.errstate(all="ignore"):
             return above / below
     if below == 0:

@@ -14,13 +14,10 @@ import math
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from relkit.core.checks import shown, warn
-from relkit.core.numbers import is_labelled, is_real, is_sequence, unwrapped
-
-if TYPE_CHECKING:
-    from relkit.core.numbers import Floats
+from relkit.core.numbers import Floats, Labelled, is_labelled, is_real, is_sequence, np, unwrapped
 
 #: Names entry i as the user wrote it, for a message: ``p[3]``, ``p[1][1]`` or ``p['pump']``.
 Label: TypeAlias = Callable[[int], str]
@@ -97,8 +94,6 @@ def component_first(name: str, array: Floats, shape: tuple[int, ...]) -> Floats:
     For T systems of n components, (T, n) becomes (n, T), and so does (T, rows, columns). If the
     components are alike, (T, 1) becomes (1, T).
     """
-    import numpy as np
-
     n, tail = math.prod(shape), array.shape[-2:]
     # (T, 1) means T answers for every structure, even a grid that happens to have T rows.
     column = array.ndim == 2 and tail[1] == 1 and tail != shape
@@ -134,7 +129,7 @@ def aligned(name: str, curves: list[Any]) -> list[Any]:
     if first is None:
         return curves
 
-    def align(curve: Any) -> Any:
+    def align(curve: object) -> object:
         if not is_labelled(curve) or curve.index.equals(first):
             return curve
         if first.is_unique and len(first) == len(curve) and first.isin(curve.index).all():
@@ -148,7 +143,7 @@ def aligned(name: str, curves: list[Any]) -> list[Any]:
     return list(map(align, curves))
 
 
-def _by_label(name: str, table: Any, axis: int, size: int, names: Names) -> Any:
+def _by_label(name: str, table: Labelled, axis: int, size: int, names: Names) -> Labelled:
     """Order one axis of pandas data: by the parts' names, else by their numbers, else as it is."""
     labels = list(table.axes[axis])
     places = {label: i for i, label in enumerate(labels)}
@@ -187,7 +182,7 @@ def _out_of_order(labels: list[Any]) -> bool:
     return all(is_real(x) for key in keys for x in key) and keys != sorted(keys)
 
 
-def _parts_in_columns(name: str, table: Any, n: int, names: Names) -> Any:
+def _parts_in_columns(name: str, table: Labelled, n: int, names: Names) -> Labelled:
     """Look out for a DataFrame with a row for each part, where a column for each is expected.
 
     If it has one column, and its rows bear the parts' names, return that column.
@@ -220,7 +215,7 @@ def _parts_in_columns(name: str, table: Any, n: int, names: Names) -> Any:
     return table
 
 
-def _warn_if_unstacked(name: str, column: Any, shape: tuple[int, ...]) -> None:
+def _warn_if_unstacked(name: str, column: Labelled, shape: tuple[int, ...]) -> None:
     """Point out a grid's cells whose labels are (column, row), as ``unstack`` makes them."""
     if column.index.nlevels != 2:
         return
@@ -233,7 +228,7 @@ def _warn_if_unstacked(name: str, column: Any, shape: tuple[int, ...]) -> None:
         )
 
 
-def warn_if_misaligned(names: Names, **columns: Any) -> None:
+def warn_if_misaligned(names: Names, **columns: object) -> None:
     """Warn of two pandas columns that are read by position, with their labels in two orders."""
     labels = {name: list(x.index) for name, x in columns.items() if is_labelled(x) and x.ndim == 1}
     if names is not None or len(labels) != 2:
@@ -247,7 +242,7 @@ def warn_if_misaligned(names: Names, **columns: Any) -> None:
         )
 
 
-def warn_if_reordered(given: Any, names: Names) -> None:
+def warn_if_reordered(given: object, names: Names) -> None:
     """Warn that a list in the order of ``names`` would not fit beside the pandas column given."""
     if names is None or not is_labelled(given):
         return
@@ -260,7 +255,7 @@ def warn_if_reordered(given: Any, names: Names) -> None:
         )
 
 
-def _require(name: str, keys: Mapping[Any, Any], wanted: Sequence[Hashable]) -> None:
+def _require(name: str, keys: Mapping[Hashable, object], wanted: Sequence[Hashable]) -> None:
     """Refuse ``keys`` that lack a component. Spare ones are allowed, as in a table of all parts."""
     for key in wanted:
         if key not in keys:

@@ -61,20 +61,21 @@ def effort(components: Components, *, numerators: bool = False) -> int:
         return 1
     if components.kind == "array":
         return _ARRAY_CALL + math.prod(components.batch) // _ENTRIES_PER_STEP
+    copies = components.n // len(components.p)
     if components.kind == "symbolic":
-        return _PYTHON_OBJECT + _TERM * _typical_terms(components)
-    bits = components.bits() - components.n  # a denominator of 1 adds nothing to a product
+        return _PYTHON_OBJECT + _TERM * _typical_terms(components, copies)
+    # A denominator of 1 adds nothing to a product.
+    bits: int = copies * sum(x.denominator.bit_length() - 1 for x in components.p)
     if numerators or bits == 0:
         words = 1 + bits // components.n // _WORD_BITS
         return 1 + words * bits // _MULTIPLIED_BITS
     return _PYTHON_OBJECT + (bits // _REDUCED_BITS) ** 2
 
 
-def _typical_terms(components: Components) -> int:
+def _typical_terms(components: Components, copies: int) -> int:
     """Estimate the terms of a polynomial in these probabilities, part way through a recurrence."""
     if components.n <= _SHORT_FORMULA:
         return 0
-    copies = components.n // len(components.p)
     uses = Counter(p for p in components.p if not p.is_ground)
     symbols = components.p[0].ring.gens
     # A term has each symbol to a power from 0 up to the sum of its degrees in the components.

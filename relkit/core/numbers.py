@@ -8,12 +8,25 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeGuard, TypeVar
 
+
+class _NumpyWhenUsed:
+    """Stands for numpy, and imports it at its first use: ``import relkit`` must not need it."""
+
+    def __getattr__(self, name: str) -> object:
+        return vars(self).setdefault(name, getattr(import_module("numpy"), name))
+
+
 if TYPE_CHECKING:
-    import numpy as np
+    import numpy
     from numpy.typing import NDArray
+
+    np = numpy
+else:
+    np = _NumpyWhenUsed()
 
 
 class Number(Protocol):
@@ -39,8 +52,12 @@ class Table(Protocol):
 
 
 Floats: TypeAlias = "NDArray[np.float64]"
+#: The reliability and the unreliability.
+Tails: TypeAlias = tuple[Number, Number]
 #: sympy has no types of its own.
 Formula: TypeAlias = Any
+#: A pandas column or table. pandas has no types of its own either.
+Labelled: TypeAlias = Any
 #: What goes in comes out: floats, Fractions, curves or formulas.
 N = TypeVar("N", bound=Number)
 #: One time, a list of times or an array of them. The answer has the same form.
@@ -78,7 +95,7 @@ def is_sequence(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
-def is_labelled(value: object) -> bool:
+def is_labelled(value: object) -> TypeGuard[Labelled]:
     """Tell whether ``value`` is a pandas column or table, without importing pandas."""
     return hasattr(value, "iloc")
 
@@ -90,7 +107,7 @@ def is_real(value: object) -> bool:
     )
 
 
-def is_narrow(value: Any) -> bool:
+def is_narrow(value: object) -> bool:
     """Tell whether ``value`` is a float, or an array of floats, of fewer than 64 bits."""
     dtype: Any = getattr(value, "dtype", None)
     return getattr(dtype, "kind", "") == "f" and dtype.itemsize < 8
@@ -116,8 +133,6 @@ def unwrapped(value: Any) -> Any:
     if is_array(value) and hasattr(value, "filled"):
         return widened(value).astype(float).filled(math.nan)
     if getattr(value, "ndim", 0) == 2 and hasattr(value, "dtypes") and value.size:
-        import numpy as np
-
         # Column by column, since pandas would merge their types first.
         return np.stack([unwrapped(column) for _, column in value.items()], axis=1)
     if hasattr(value, "to_numpy"):
@@ -125,7 +140,7 @@ def unwrapped(value: Any) -> Any:
     return widened(value) if is_array(value) else value
 
 
-def exact(value: Any) -> Formula:
+def exact(value: object) -> Formula:
     """Return a sympy expression with each float in it as the decimal that it prints as.
 
     The coefficients of an expanded formula are huge and alternate, so they must not be rounded.

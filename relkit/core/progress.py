@@ -13,8 +13,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-__all__: list[str] = []
-
 _QUIET_SECONDS = 2.0  # a shorter job needs no excuse
 _REFRESH_SECONDS = 0.5
 _WIDTH = 79  # a line that wrapped could not be written over

@@ -20,7 +20,7 @@ from relkit.core.coverage import Covered, ElementLevel
 from relkit.core.importance import Importance
 from relkit.core.inputs import Names, flatten, warn_if_misaligned, warn_if_reordered
 from relkit.core.limits import Limit
-from relkit.core.numbers import Each, Floats, Formula, N, Number, Table, is_symbolic
+from relkit.core.numbers import Each, Floats, Formula, N, Number, Table, Tails, is_symbolic
 from relkit.core.progress import progress
 from relkit.lifetimes.base import Law
 from relkit.lifetimes.foreign import as_law, as_laws, is_law
@@ -71,7 +71,7 @@ class Structure(ABC):
 
     @overload
     def reliability(
-        self, p: Table | None = None, *, q: Table | None = None, coverage: Any = None
+        self, p: Table | None = None, *, q: Table | None = None, coverage: object = None
     ) -> float | Floats: ...
     @overload
     def reliability(
@@ -81,7 +81,7 @@ class Structure(ABC):
     def reliability(
         self, p: Each[N] = None, *, q: Each[N] = None, coverage: Coverage[N] = None
     ) -> N: ...
-    def reliability(self, p: Any = None, *, q: Any = None, coverage: Any = None) -> Any:
+    def reliability(self, p: object = None, *, q: object = None, coverage: object = None) -> Any:
         """Return the probability that the system works.
 
         >>> from relkit import KOutOfN
@@ -93,7 +93,7 @@ class Structure(ABC):
 
     @overload
     def unreliability(
-        self, p: Table | None = None, *, q: Table | None = None, coverage: Any = None
+        self, p: Table | None = None, *, q: Table | None = None, coverage: object = None
     ) -> float | Floats: ...
     @overload
     def unreliability(
@@ -103,7 +103,7 @@ class Structure(ABC):
     def unreliability(
         self, p: Each[N] = None, *, q: Each[N] = None, coverage: Coverage[N] = None
     ) -> N: ...
-    def unreliability(self, p: Any = None, *, q: Any = None, coverage: Any = None) -> Any:
+    def unreliability(self, p: object = None, *, q: object = None, coverage: object = None) -> Any:
         """Return the probability that the system fails.
 
         It is summed directly, so it keeps its digits where ``1 - reliability`` would be 0.
@@ -113,7 +113,7 @@ class Structure(ABC):
 
     @overload
     def birnbaum(
-        self, p: Table | None = None, *, q: Table | None = None, coverage: Any = None
+        self, p: Table | None = None, *, q: Table | None = None, coverage: object = None
     ) -> list[float] | list[Floats]: ...
     @overload
     def birnbaum(
@@ -123,7 +123,7 @@ class Structure(ABC):
     def birnbaum(
         self, p: Each[N] = None, *, q: Each[N] = None, coverage: Coverage[N] = None
     ) -> list[N]: ...
-    def birnbaum(self, p: Any = None, *, q: Any = None, coverage: Any = None) -> Any:
+    def birnbaum(self, p: object = None, *, q: object = None, coverage: object = None) -> Any:
         """Return, for each component, the probability that the system's fate hangs on it.
 
         That is Birnbaum's importance: the reliability with the component working less the
@@ -225,7 +225,7 @@ class Structure(ABC):
         down = map(Fraction, self.cut_counts(), binomials(self.n, self.n))
         return [after - before for before, after in pairwise(down)]
 
-    def lifetime(self, laws: Any, *, coverage: Any = None) -> Law:
+    def lifetime(self, laws: Any, *, coverage: object = None) -> Law:
         """Return the law of the system's lifetime, from one law for all or one per component.
 
         A number beside the laws is a component with that reliability at every time. The result
@@ -238,9 +238,9 @@ class Structure(ABC):
             each: Sequence[Law] = [as_law("laws", laws)]
         else:
             each = as_laws(*flatten("laws", laws, self._shape, self._names), fixed=True)
-        return (
-            SystemLifetime(self, each) if coverage is None else self._model(coverage).lifetime(each)
-        )
+        if coverage is None:
+            return SystemLifetime(self, each)
+        return self._model(coverage).lifetime(each)
 
     def repaired(self, failure: object, repair: object, crews: int | None = None) -> Markov:
         """Return the Markov chain of the system, when its parts fail and are repaired.
@@ -352,7 +352,7 @@ class Structure(ABC):
         values = probabilities(name, given, self._shape, self._names)
         return model, model.read(values, works=name == "p")
 
-    def _model(self, coverage: Any) -> Covered:
+    def _model(self, coverage: object) -> Covered:
         """Return this system with imperfect coverage."""
         if callable(coverage) and not is_symbolic(coverage):
             raise TypeError(
@@ -361,7 +361,7 @@ class Structure(ABC):
             )
         return ElementLevel(self, probabilities("coverage", coverage, self._shape, self._names))
 
-    def _tails(self, components: Components) -> tuple[Number, Number]:
+    def _tails(self, components: Components) -> Tails:
         """Return ``_evaluate``, without its limits on exact work if every part's state is known."""
         if components.identical and not components.numeric and components.p[0] in (0, 1):
             return components.p[0], components.q[0]
@@ -369,7 +369,7 @@ class Structure(ABC):
             return self._evaluate(components)
 
     @abstractmethod
-    def _evaluate(self, components: Components) -> tuple[Number, Number]:
+    def _evaluate(self, components: Components) -> Tails:
         """Return (reliability, unreliability), each summed from non-negative terms."""
 
     @abstractmethod

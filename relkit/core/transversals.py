@@ -13,8 +13,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-__all__: list[str] = []
-
 
 def minimal_transversals(
     cuts: int,

@@ -101,8 +101,7 @@ def conditional_unreliability(counts: Sequence[int], components: Components) -> 
     """
     n, p, q = components.n, components.p[0], components.q[0]
     if components.numeric:
-        down: Number = elementwise(partial(_conditional_in_floats, n, counts), p, q)
-        return down
+        return elementwise(partial(_conditional_in_floats, n, counts), p, q)
     up: Number = 0
     for m, count in enumerate(counts):  # Horner's rule in p
         up = up * p + (math.comb(n, m) - count) * math.prod([q] * m)

@@ -16,13 +16,10 @@ from relkit.core import numbers
 from relkit.core.checks import refuse_overflow
 from relkit.core.components import Components, elementwise
 from relkit.core.limits import Limit, effort
-from relkit.core.numbers import Floats, Number, is_array
+from relkit.core.numbers import Floats, Number, Tails, is_array, np
 from relkit.grids import bounds, overlaps
-from relkit.grids.cut_sweep import CutSweep
-from relkit.grids.layout import Layout, Pair
+from relkit.grids.layout import CutSweep, Layout, Pair
 from relkit.grids.sweep import FAILED, Step, Sweep, Vector
-
-__all__: list[str] = []
 
 _USE_BOUNDS = "Use reliability_bounds() or unreliability_bounds(), which take a grid of any size."
 # Rounding errors grow with the cells; beyond this they could pass 1e-10.
@@ -58,8 +55,6 @@ class ArrayStep(Step):
     """
 
     def link(self) -> None:
-        import numpy as np
-
         up, down = self.sweep.moves(np.asarray(self.before, np.int64), self.cell)
         # Sort the states reached, and keep each that differs from the one before. FAILED is the
         # least, so that a state's index among them is its place.
@@ -69,15 +64,13 @@ class ArrayStep(Step):
         self.works, self.fails = self._states.searchsorted(up), self._states.searchsorted(down)
         self.at_risk = np.flatnonzero(down == FAILED)
 
-    def carry(self, weights: Vector, p: Any, q: Any) -> tuple[Number, Vector]:
+    def carry(self, weights: Vector, p: Number, q: Number) -> tuple[Number, Vector]:
         moved = _by_point(p) * self._gathered(weights, self.works)
         moved += _by_point(q) * self._gathered(weights, self.fails)
         return moved.T[0], moved[..., 1:]
 
     def _gathered(self, weights: Vector, places: Vector) -> Vector:
         """Add up the weights that go to each place."""
-        import numpy as np
-
         count = len(self._states)
         if np.ndim(weights) == 1:
             return np.bincount(places, weights, count)
@@ -85,9 +78,7 @@ class ArrayStep(Step):
         own_places = places + count * np.arange(points)[:, None]  # a stretch for each point
         return np.bincount(own_places.ravel(), weights.ravel(), count * points).reshape(points, -1)
 
-    def carry_back(self, survival: Vector, p: Any, q: Any) -> Vector:
-        import numpy as np
-
+    def carry_back(self, survival: Vector, p: Number, q: Number) -> Vector:
         earlier = _by_point(p) * self.pick(survival, self.works)
         earlier += _by_point(q) * self.pick(survival, self.fails)
         return np.concatenate([np.zeros_like(earlier[..., :1]), earlier], axis=-1)
@@ -100,15 +91,13 @@ class ArrayStep(Step):
         return total
 
     def pick(self, values: Vector, indices: Vector) -> Vector:
-        import numpy as np
-
         return np.asarray(values).take(indices, axis=-1)
 
     def dot(self, weights: Vector, values: Vector) -> Number:
         return self.total(weights * values)
 
 
-def _by_point(probability: Any) -> Any:
+def _by_point(probability: Number) -> Vector:
     """Stand a curve on end, so that each of its points multiplies one row of weights."""
     return probability[:, None] if is_array(probability) else probability
 
@@ -139,8 +128,6 @@ class _Plan(NamedTuple):
         p, q = self.lists(components)
         if self.sweep.step is Step and not components.batch:
             return method(p, q)
-        import numpy as np
-
         with np.errstate(under="ignore"):
             if self.sweep.step is Step or not components.batch:
                 return method(p, q)
@@ -153,7 +140,7 @@ class _Plan(NamedTuple):
         return np.hstack(answers).reshape(-1, *components.batch)
 
 
-def tails(layout: Layout, components: Components) -> tuple[Number, Number]:
+def tails(layout: Layout, components: Components) -> Tails:
     """Return the reliability and the unreliability."""
     plan = _plan_for(layout, components, _USE_BOUNDS)
     if components.numeric:
@@ -267,10 +254,8 @@ def _size_of(layout: Layout) -> tuple[int, float, int]:
         return frontier * widest, math.log2(s) + (width - s + 1) * math.log2(r), width
     if len(layout.blocks) > 1:  # the shapes' heights are not free of one another
         profiles = _count_profiles(layout, most)
-        frontier, seam = (
-            min(frontier, profiles * (widest if layout.wrap[1] else 1)),
-            min(seam, profiles),
-        )
+        frontier = min(frontier, profiles * (widest if layout.wrap[1] else 1))
+        seam = min(seam, profiles)
     states = frontier * seam * widest
     if seam > 1 and states > _WORTH_A_TRIAL and open_cuts <= _TRIAL_CUTS:
         states = int(min(states, _states_by_trial(layout)))
@@ -340,26 +325,24 @@ def _numerators(fractions: list[Fraction]) -> list[int]:
     return [x.numerator for x in fractions]
 
 
-def _rounded_once(up: Any, down: Any) -> tuple[Number, Number]:
+def _rounded_once(up: Any, down: Any) -> Tails:
     """Take the larger tail from the smaller, which carries less rounding error."""
     if is_array(up) or is_array(down):
-        import numpy as np
-
         return np.where(down < up, 1 - down, up), np.where(down < up, down, 1 - up)
     return (1 - down, down) if down < up else (up, 1 - up)
 
 
-def bounding_tails(layout: Layout, components: Components) -> list[tuple[Number, Number]]:
+def bounding_tails(layout: Layout, components: Components) -> list[Tails]:
     """Return the reliability and the unreliability at their worst, then at their best.
 
     The lower bound is the product over all the cuts. Leaving cuts out can only help a grid, so an
     upper bound for one shape of block in the flat grid holds for the whole layout.
     """
 
-    def both_tails(log_reliability: float) -> tuple[Number, Number]:
+    def both_tails(log_reliability: float) -> Tails:
         return _rounded_once(math.exp(log_reliability), abs(math.expm1(log_reliability)))
 
-    lower, uppers = 0, []
+    lower, uppers = 0.0, []
     for block in layout.blocks:
         every, *flat_uppers = _log_bounds_of(layout, block, layout.size, components)
         if layout.unrolled(block) != layout.size:
@@ -391,7 +374,6 @@ def _log_bounds_of(layout: Layout, block: Pair, size: Pair, components: Componen
 
 def log_bounds(r: int, s: int, p: Floats, q: Floats) -> list[Floats]:
     """Do ``bounds.log_bounds`` for all blocks at once. p and q are (rows, columns, *batch)."""
-    import numpy as np
 
     def log_not(logs: Floats) -> Floats:
         """Turn each log x into log(1 - x), by the formula that is accurate for that x."""
@@ -420,8 +402,6 @@ def _sliding_sums(values: Floats, length: int, axis: int) -> Floats:
 
     Differences of running sums would be simpler, but would cancel.
     """
-    import numpy as np
-
     sums = values.swapaxes(0, axis)  # of `span` neighbours each
     count = len(sums) - length + 1
     total, covered = np.zeros_like(sums[:count]), 0

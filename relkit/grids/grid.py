@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relkit.core import cached_property
-from relkit.core.checks import boolean, pair, shown
-from relkit.core.components import Components
-from relkit.core.numbers import Each, N, Number, Table, is_array, is_sequence
+from relkit.core.checks import boolean, pair, shown, two_sides
+from relkit.core.components import Components, p_or_q
+from relkit.core.numbers import Each, N, Number, Table, Tails, is_array, is_sequence
 from relkit.core.structure import Structure, refuse_huge_set
 from relkit.core.transversals import minimal_transversals
 from relkit.grids import bounds, fast
@@ -53,7 +53,8 @@ class Grid(Structure):
         size = pair("size", self.size)
         object.__setattr__(self, "size", size)
         object.__setattr__(self, "block", _read_block(self.block, size))
-        object.__setattr__(self, "wrap", _read_wrap(self.wrap))
+        rows, columns = two_sides("wrap", self.wrap, "a pair (rows, columns) of True or False")
+        object.__setattr__(self, "wrap", (boolean("wrap[0]", rows), boolean("wrap[1]", columns)))
         object.__setattr__(self, "n", size[0] * size[1])
 
     def __repr__(self) -> str:
@@ -125,7 +126,7 @@ class Grid(Structure):
         9.017089e-06
         """
         components, (r, s) = self._read(p, q), self._layout.blocks[0]
-        name, given = ("p", p) if q is None else ("q", q)
+        name, given = p_or_q(p, q)
         instead = "Use unreliability_bounds()."
         if not self._layout.is_plain:
             raise ValueError(
@@ -155,7 +156,7 @@ class Grid(Structure):
         minimal = [(r, s) for r, s in shapes if sum(a <= r and b <= s for a, b in shapes) == 1]
         return Layout(tuple(minimal), self.size, self.wrap)
 
-    def _evaluate(self, components: Components) -> tuple[Number, Number]:
+    def _evaluate(self, components: Components) -> Tails:
         return fast.tails(self._layout, components)
 
     def _birnbaum(self, components: Components) -> list[Number]:
@@ -173,10 +174,10 @@ class Grid(Structure):
     def _cut_counts(self, up_to: int) -> list[int]:
         return fast.cut_counts(self._layout, up_to)
 
-    def _bounds(self, p: object, q: object) -> list[tuple[Number, Number]]:
+    def _bounds(self, p: object, q: object) -> list[Tails]:
         components = self._read(p, q)
         if components.kind == "symbolic":
-            name, given = ("p", p) if q is None else ("q", q)
+            name, given = p_or_q(p, q)
             raise TypeError(f"{name} must be floats or Fractions for bounds; got {shown(given)}")
         return fast.bounding_tails(self._layout, components)
 
@@ -189,14 +190,6 @@ def _read_block(block: Any, size: Pair) -> Pair | tuple[Pair, ...]:
         return pair("block", block, high=size)
     shapes = sorted({pair(f"block[{i}]", shape, high=size) for i, shape in enumerate(block)})
     return shapes[0] if len(shapes) == 1 else tuple(shapes)
-
-
-def _read_wrap(wrap: Any) -> tuple[bool, bool]:
-    sides = list(wrap) if is_sequence(wrap) else None
-    if sides is None or len(sides) != 2:
-        error = TypeError if sides is None else ValueError
-        raise error(f"wrap must be a pair (rows, columns) of True or False; got {shown(wrap)}")
-    return boolean("wrap[0]", sides[0]), boolean("wrap[1]", sides[1])
 
 
 def _has_failed_block(state: list[bool], block: Pair, columns: int) -> bool:

@@ -26,7 +26,7 @@ from math import comb
 from typing import Any, TypeAlias
 
 from relkit.core import cached_property
-from relkit.core.numbers import Number
+from relkit.core.numbers import Number, Tails
 
 #: The integer ``run + s * heights``, where the heights are the digits of a number in base r, the
 #: first window's lowest. ``fast`` passes a whole array of states through the same arithmetic.
@@ -59,7 +59,7 @@ class Sweep:
     def windows(self) -> int:
         return self.width - self.s + 1
 
-    def tails(self, p: Sequence[Number], q: Sequence[Number]) -> tuple[Number, Number]:
+    def tails(self, p: Sequence[Number], q: Sequence[Number]) -> Tails:
         """Return the reliability and the unreliability, each as a sum with no subtraction.
 
         >>> Sweep(2, 2, rows=2, width=3, step=Step).tails([0.5] * 6, [0.5] * 6)
@@ -263,6 +263,6 @@ class Step:
         return total
 
 
-def where(condition: Any, if_true: State, if_false: State) -> State:
+def where(condition: bool | Vector, if_true: State, if_false: State) -> State:
     """Choose by arithmetic, which serves one state and an array of them alike."""
     return if_false + condition * (if_true - if_false)

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any, overload
 
-from relkit.core.checks import integer, warn
-from relkit.core.components import Components, read
+from relkit.core.checks import integer, probability, warn
+from relkit.core.components import Components, checked_array, elementwise, read
 from relkit.core.coverage import Covered
 from relkit.core.limits import Limit, effort
-from relkit.core.numbers import Each, Floats, N, Number, Table, is_symbolic
+from relkit.core.numbers import Each, Floats, N, Number, Table, Tails, is_array, is_symbolic
 from relkit.core.structure import Structure, binomials, refuse_huge_set
 from relkit.voting import fast
-from relkit.voting.counting import at_least, exactly_among_others, with_one_more
-from relkit.voting.fault_level import FaultLevel
+from relkit.voting.counting import mean_among_others, with_one_more
 
 __all__ = ["KOutOfN", "count_distribution"]
 
@@ -27,6 +27,14 @@ _CUT_COUNTS = Limit(
     "counts",
     "Use cut_counts(up_to=...). The signature is 1 at index n - k, and 0 elsewhere.",
 )
+
+# With fault-level coverage, each spare part costs a call of the user's function, and a binomial
+# term at every evaluation.
+_SPARES = Limit(10_000, "spare parts", "Give each part a coverage instead.")
+# Lower than for a plain vote, because the coverages lengthen every Fraction and polynomial too.
+_COVERED_STEPS = Limit(20_000_000, "steps", "Pass one float for all the components.")
+_SMALL_VOTE = 50_000  # steps; beyond this, identical parts are quicker by binomial terms
+_BIRNBAUM_PASSES = 5  # three passes, and more for keeping every list of counts in the memory
 
 
 @dataclass(frozen=True)
@@ -70,16 +78,16 @@ class KOutOfN(Structure):
         """The number of failures that stops the system."""
         return self.n - self.k + 1
 
-    def _model(self, coverage: Any) -> Covered:
+    def _model(self, coverage: object) -> Covered:
         if callable(coverage) and not is_symbolic(coverage):
-            return FaultLevel(self, self.k, coverage)
+            return FaultLevel(self, coverage)
         return super()._model(coverage)
 
-    def _evaluate(self, components: Components) -> tuple[Number, Number]:
-        return fast.tails(self.k, components, plain=at_least)
+    def _evaluate(self, components: Components) -> Tails:
+        return fast.tails(self.k, components)
 
     def _birnbaum(self, components: Components) -> Sequence[Number] | Floats:
-        return fast.birnbaum(self.k, components, plain=exactly_among_others)
+        return fast.birnbaum(self.k, components)
 
     def _cut_orders(self) -> dict[int, int]:
         return {self._fatal: math.comb(self.n, self._fatal)}
@@ -154,8 +162,70 @@ def count_distribution(p: Any = None, *, q: Any = None, n: int | None = None) ->
     return components.finish_all(counts)
 
 
+class FaultLevel(Covered):
+    """A vote with fault-level coverage: a failure among m working parts has ``coverage(m)``."""
+
+    def __init__(self, vote: KOutOfN, coverage: Callable[[int], object]) -> None:
+        _SPARES.check(vote.n - vote.k, "fault-level coverage")
+        given = {f"coverage({m})": coverage(m) for m in range(vote.n, vote.k, -1)}
+        checks = {True: checked_array, False: probability}
+        super().__init__(vote, [checks[is_array(c)](name, c) for name, c in given.items()])
+
+    def _tails(self, components: Components) -> Tails:
+        down = self._structure._tails(components)[1]
+        up: Number = 0
+        caught: Number = 1  # Pr(the failures so far were all covered), and Pr(they were not)
+        missed: Number = 0
+        for exactly, c in zip(self._failure_counts(components), [*self._coverages, 0], strict=True):
+            up, down = up + exactly * caught, down + exactly * missed
+            caught, missed = caught * c, missed + caught * (1 - c)
+        return up, down
+
+    def _birnbaum(self, components: Components) -> Sequence[Number]:
+        # fatal[j] is the probability that the system survives j failures, but not one more.
+        fatal: list[Number] = []
+        caught: Number = 1
+        for c in [*self._coverages, 0]:
+            fatal.append(caught * (1 - c))
+            caught = caught * c
+        if self._suits_binomial(components):
+            counts = self._binomial_counts(components, among=self.n - 1)
+            return [sum(a * b for a, b in zip(counts, fatal, strict=True))] * self.n
+        p, q = self._lists(components, _BIRNBAUM_PASSES)
+        return mean_among_others(fatal, q, p)  # with q first, it counts the others that fail
+
+    def _failures(self, lives: Sequence[float]) -> Iterator[tuple[float, float]]:
+        return zip(sorted(lives), self._coverages, strict=False)
+
+    def _failure_counts(self, components: Components) -> list[Number]:
+        """Return Pr(exactly j have failed), for each j that the vote can survive."""
+        if self._suits_binomial(components):
+            return self._binomial_counts(components, among=self.n)
+        counts: list[Number] = [1, *[0] * len(self._coverages)]
+        for works, fails in zip(*self._lists(components, passes=1), strict=True):
+            counts = with_one_more(counts, fails, works)  # swapped, to count the failures
+        return counts
+
+    def _binomial_counts(self, components: Components, among: int) -> list[Number]:
+        terms = (partial(fast.binomial_term, j, among) for j in range(len(self._coverages) + 1))
+        return [elementwise(term, components.q[0], components.p[0]) for term in terms]
+
+    def _lists(self, components: Components, passes: int) -> tuple[list[Number], list[Number]]:
+        """Return p and q for the plain recurrence, unless it would take too long."""
+        steps = passes * self.n * (len(self._coverages) + 1) * effort(components)
+        _COVERED_STEPS.check(steps, "fault-level coverage")
+        return components.lists()
+
+    def _suits_binomial(self, components: Components) -> bool:
+        large = self.n * (len(self._coverages) + 1) > _SMALL_VOTE
+        return large and components.numeric and components.identical
+
+
 def _subsets(n: int, size: int) -> Iterator[tuple[int, ...]]:
-    """Yield what ``combinations(range(n), size)`` does, without first listing all n components."""
+    """Yield what ``combinations(range(n), size)`` does, without first listing all n components.
+
+    A vote has too many cuts for ``minimal_transversals``, which goes through them all.
+    """
     chosen = list(range(size))
     while True:
         yield tuple(chosen)

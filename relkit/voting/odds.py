@@ -8,12 +8,11 @@ from 1. ``KOutOfN(k, n).reliability(p)`` does neither.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from math import comb, prod
 from typing import Any, cast
 
-from relkit.core.components import read
+from relkit.core.components import Finish, read
 from relkit.core.numbers import Each, N, Table, is_array
 from relkit.voting.k_out_of_n import KOutOfN
 from relkit.voting.sop import FORMULA_COMPONENTS, symmetric_sums
@@ -78,7 +77,7 @@ def _system(k: int, n: int) -> KOutOfN:
     return system
 
 
-def _read(n: int, p: object) -> tuple[list[Any], list[Any], Callable[[Any], Any]]:
+def _read(n: int, p: object) -> tuple[list[Any], list[Any], Finish]:
     """Return p and q as numbers that can be divided, and what turns a result into an answer."""
     components = read((n,), p, None)
     works, fails = cast(tuple[list[Any], list[Any]], components.lists())

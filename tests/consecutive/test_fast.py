@@ -7,7 +7,7 @@ from enumeration import close
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relkit.consecutive import fast, kernel
+from relkit.consecutive import fast
 from relkit.consecutive.line_and_ring import Consecutive
 from relkit.core import numbers
 
@@ -23,8 +23,8 @@ def test_small_systems_forced_through_the_kernel_match_fractions(largest_matrix,
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(fast, "_KERNEL_FROM", 0)
         patch.setattr(fast, "_KERNEL_FROM_A_POINT", 0)
-        patch.setattr(kernel, "_LARGEST_MATRIX", largest_matrix)
-        patch.setattr(kernel, "_SLAB", 40)
+        patch.setattr(fast, "_LARGEST_MATRIX", largest_matrix)
+        patch.setattr(fast, "_SLAB", 40)
         enumeration.assert_accurate_tails(Consecutive(k, len(x), circular), x)
 
 

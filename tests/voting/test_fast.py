@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import relkit as rk
 from relkit.core.components import read
-from relkit.voting import fast, k_out_of_n, kernel
+from relkit.voting import counting, fast
 
 harsh = st.one_of(
     st.sampled_from([0.0, 0.5, 1.0]),
@@ -27,10 +27,10 @@ def test_every_route_matches_exact_fractions(x):
     for k in range(1, len(x) + 1):
         system = rk.KOutOfN(k, len(x))
         expected = (close(system.reliability(exact)), close(system.unreliability(exact)))
-        assert kernel._tilted_tails(k, a, 1 - a) == expected
-        assert kernel._merged_tails(k, a, 1 - a) == expected
-        assert tuple(kernel._counted_tails(k, a[:, None], 1 - a[:, None])[:, 0]) == expected
-        critical = kernel._tilted_among_others(k - 1, a, 1 - a)
+        assert fast._tilted_tails(k, a, 1 - a) == expected
+        assert fast._merged_tails(k, a, 1 - a) == expected
+        assert tuple(fast._counted_tails(k, a[:, None], 1 - a[:, None])[:, 0]) == expected
+        critical = fast._tilted_among_others(k - 1, a, 1 - a)
         assert critical.tolist() == [close(value) for value in system.birnbaum(exact)]
 
 
@@ -38,8 +38,8 @@ def test_every_route_matches_exact_fractions(x):
 def test_either_side_of_the_switch_matches_the_plain_recurrence(kinds, n, k):
     q = [kinds[i % len(kinds)] for i in range(n)]
     p, system = [1 - x for x in q], rk.KOutOfN(k, n)
-    up, down = k_out_of_n.at_least(k, p, q)
-    critical = [close(x) for x in k_out_of_n.exactly_among_others(k - 1, p, q)]
+    up, down = counting.at_least(k, p, q)
+    critical = [close(x) for x in counting.exactly_among_others(k - 1, p, q)]
     assert (system.reliability(q=q), system.unreliability(q=q)) == (close(up), close(down))
     assert system.birnbaum(q=q) == critical
     for times in (1, 40):
@@ -52,7 +52,7 @@ def test_either_side_of_the_switch_matches_the_plain_recurrence(kinds, n, k):
 def test_either_side_of_the_switch_to_few_counts(k):
     rare = np.random.default_rng(k).uniform(0, 1e-4, 6001).tolist()
     system, few = rk.KOutOfN(k, 6001), min(k, 6002 - k)
-    small, large = k_out_of_n.at_least(few, rare, [1 - x for x in rare])
+    small, large = counting.at_least(few, rare, [1 - x for x in rare])
     if k == few:
         assert (system.reliability(rare), system.unreliability(rare)) == (
             close(small),
@@ -124,7 +124,8 @@ def test_each_limit_refuses(job):
         job()
 
 
-def test_a_long_vote_in_one_symbol_is_within_the_limit():
+def test_a_long_vote_in_one_symbol_is_within_the_limit(monkeypatch):
     # The recurrence itself takes many seconds, so a stand-in reports what it was asked to do.
     components = read((3000,), sympy.Symbol("p"), None)
-    assert fast.tails(2, components, plain=lambda k, p, q: (k, len(p))) == (2, 3000)
+    monkeypatch.setattr(fast, "at_least", lambda k, p, q: (k, len(p)))
+    assert fast.tails(2, components) == (2, 3000)
