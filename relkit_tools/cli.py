@@ -23,8 +23,9 @@ __all__ = ["main"]
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     arguments = _parser().parse_args(argv)
+    run = vars(arguments).pop("run")
     try:
-        return int(arguments.run(arguments) or 0)
+        return int(run(arguments) or 0)
     except (UserError, OSError) as error:
         print(f"relkit: {error}", file=sys.stderr)
         return 1
@@ -215,7 +216,7 @@ def _lab(arguments: argparse.Namespace) -> int:
             kept.append(name)
     say(f"Wrote {len(notebooks) - len(kept)} notebooks to {folder}.")
     if kept:
-        print(
+        say(
             f"Left {len(kept)} as they were. For a fresh copy of one, rename it and run this again."
         )
     if differing := _own_code.copy_beside_notebooks(root, folder):
@@ -244,14 +245,9 @@ def _assign(arguments: argparse.Namespace) -> None:
     require("course")
     from relkit_tools.grading._assign import assign
 
-    assign(
-        arguments.assignment,
-        arguments.out,
-        arguments.seed,
-        arguments.data or (),
-        arguments.site or "",
-        chosen_root(arguments.source),
-    )
+    root = chosen_root(arguments.source)
+    data, site = arguments.data or (), arguments.site or ""
+    assign(arguments.assignment, arguments.out, arguments.seed, data, site, root)
 
 
 def _quiz(arguments: argparse.Namespace) -> None:
@@ -265,16 +261,5 @@ def _quiz(arguments: argparse.Namespace) -> None:
 def _grade(arguments: argparse.Namespace) -> None:
     require("course")
     from relkit_tools.grading._grade import grade
-    from relkit_tools.grading._process import Limits
 
-    grade(
-        arguments.assignment,
-        arguments.submissions,
-        arguments.out,
-        limits=Limits(arguments.timeout, arguments.memory),
-        jobs=arguments.jobs,
-        semicolons=arguments.semicolons,
-        roster=arguments.roster,
-        column=arguments.column,
-        attempt=arguments.attempt,
-    )
+    grade(**vars(arguments))

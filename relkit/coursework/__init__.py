@@ -3,7 +3,7 @@
 It needs only the standard library, so a notebook works wherever relkit is installed.
 """
 
-from relkit.coursework._compare import expect
 from relkit.coursework._notebook import check, marks, personal
+from relkit.coursework._values import expect
 
 __all__ = ["check", "expect", "marks", "personal"]

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from relkit.core.checks import shown
 from relkit.coursework._values import brief, describe, look_up, plain, refuse_false
 
-Draw: TypeAlias = Callable[[random.Random], Mapping[str, Any]]
+Draw: TypeAlias = Callable[[random.Random], Mapping[str, object]]
 Test: TypeAlias = Callable[..., object]
 
 #: Set by the grader, in a submission's process: gives an ID's numbers by the lecturer's own code.

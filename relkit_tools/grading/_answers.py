@@ -1,15 +1,16 @@
-"""Gather a student's written answers, wherever in the notebook they were typed."""
+"""Find a student's answers: where each question stands, and what was written for it."""
 
 from __future__ import annotations
 
 import hashlib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from relkit_tools.grading._autograder import Autograder
 from relkit_tools.grading._ipynb import Cell, Notebook
-from relkit_tools.grading._places import PLACE
+from relkit_tools.grading._source import Question
 
 _PROMPT = re.compile(r"\*\*Your answer to question \d+\.\*\*|\*Write it here\.\*")
 _HEADING = re.compile(r"#+ Question \d+\b.* \([\d.]+ marks?\)\s*$")
@@ -18,6 +19,11 @@ _PROSE = re.compile(r"#(\W*\w+\b){4}|\b([^\W\d]+[,.:;]? ){7}[^\W\d]")
 _PICTURE = re.compile(r"data:image/[\w+]+;base64,[\w+/=]+")
 _NOT_FOUND = "[No answer was found under this question. This is all of the student's own text.]"
 _DOCUMENT = re.compile(r"(?i)\.(pdf|docx?|odt|rtf|txt|md|html|pages|png|jpe?g|heic)$")
+
+#: A question's heading, or the line that asks for its written answer.
+_PLACE = re.compile(
+    r"^\s*(?:#+\s*Q(?:uestion)?\s?|\*\*Your answer to question )(\d{1,3})\b.*", re.M
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ def gather(autograder: Autograder, notebook: Notebook) -> dict[str, Answer]:
     parts: dict[str, list[Cell]] = {name: [] for name in questions}
     everything, prompted, current = [], set(), ""
     for cell in notebook.cells:
-        if cell.kind == "markdown" and (place := PLACE.match(cell.text)):
+        if cell.kind == "markdown" and (place := _PLACE.match(cell.text)):
             current = f"q{int(place[1])}"
             prompted |= {current} if _PROMPT.search(place[0]) else set()
         # Code counts as part of the answer only where no test looks at it.
@@ -111,3 +117,34 @@ def _former(cells: list[Cell], handed_out: set[str]) -> str:
 
     texts = ("\n".join(filter(own, cell.text.split("\n"))).strip() for cell in cells)
     return "\n\n".join(dict.fromkeys(filter(None, texts)))
+
+
+def stands(
+    notebook: Notebook, question: Question, names: Collection[str], blank: list[str]
+) -> set[int]:
+    """Return the numbers of the cells after which the answers ``names`` count.
+
+    They are the question's public check, or failing that the cell that first gives the answers,
+    and the question's last cell. No other counts, or trying many answers in turn would pay.
+    """
+    section, everything, current = [], [], ""
+    for number, cell in enumerate(notebook.cells, start=1):
+        if cell.kind == "markdown" and (headings := _PLACE.findall(cell.text)):
+            current = f"q{int(headings[-1])}"
+        if cell.kind == "code" and cell.text.strip() not in ("", *blank):
+            everything.append((number, cell.text))
+            section += everything[-1:] * (current == question.name)
+
+    def first(pattern: str) -> int:
+        found = [
+            next((n for n, text in section or everything if re.search(pattern % name, text)), 0)
+            for name in names
+        ]
+        return max(found, default=0)
+
+    own = "|".join(re.findall(r"hidden=False\)\s+def (\w+)_\d+\(", question.tests))
+    checked = first(rf"(?m)^@check\s+def (?:{own})\([^)]*\b%s\b")
+    answered = first(
+        r"(?m)^(?:def |from .+ import .*|[\w, (\[]*)\b%s\b(?:[\w, )\]:]*=(?!=)|\(.*:|$)"
+    )
+    return {checked or answered, *(number for number, _ in section[-1:])} - {0}

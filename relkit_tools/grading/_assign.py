@@ -11,11 +11,11 @@ from pathlib import Path
 
 from relkit.coursework._values import describe
 from relkit_tools._errors import UserError, say
-from relkit_tools._sources import book_root, repository_url, site_url
+from relkit_tools._sources import repository_url, site_url
 from relkit_tools.grading import _autograder, _gradescope, _handout, _ipynb, _source
 from relkit_tools.grading._files import as_text, lay_out
 from relkit_tools.grading._marking import mark
-from relkit_tools.grading._process import Limits
+from relkit_tools.grading._session import Limits
 
 _TRIAL_ID = 'STUDENT_ID = "trial"'
 _IN_SIGHT = (
@@ -25,12 +25,7 @@ _IN_SIGHT = (
 
 
 def assign(
-    which: str,
-    out: Path,
-    seed: str | None = None,
-    data: Sequence[Path] = (),
-    site: str = "",
-    root: Path | None = None,
+    which: str, out: Path, seed: str | None, data: Sequence[Path], site: str, root: Path
 ) -> None:
     """Write ``out/student`` and ``out/autograder``, neither of which may exist yet."""
     if seed is not None and not re.fullmatch(r"[\w .-]{1,80}", seed):
@@ -42,7 +37,6 @@ def assign(
     for folder in (out / "student", out / "autograder"):
         if folder.exists():
             raise UserError(f"{folder} is already there and is left alone; give --out a new folder")
-    root = root or book_root()
     source = _source.read(_source.find(which, root), seed or _source.DEFAULT_SEED)
     source = _handout.for_edition(source, root)
     if site and not re.fullmatch(r"https?://[\w.:/~%-]+", site):

@@ -9,7 +9,7 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import chdir, contextmanager, nullcontext
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,28 +17,12 @@ from relkit.coursework._notebook import draw_from
 from relkit_tools._errors import UserError
 from relkit_tools.grading import _ipynb
 from relkit_tools.grading._files import lay_out
-from relkit_tools.grading._source import Source
+from relkit_tools.grading._source import Question, Source
 
 FORMAT = 1
 MANIFEST = "relkit.json"
 DATA = "data/"
 ZIP = "autograder/autograder.zip"
-
-
-@dataclass(frozen=True)
-class Question:
-    """``marks`` come from the otter test file ``tests``; ``written_marks`` are given by hand."""
-
-    name: str
-    title: str
-    marks: float
-    written_marks: float
-    model_answer: str
-    tests: str
-
-    def worth(self) -> float:
-        """Return its marks of both kinds."""
-        return self.marks + self.written_marks
 
 
 @dataclass(frozen=True)
@@ -94,11 +78,8 @@ def from_source(source: Source, handout: str, data: dict[str, bytes] | None = No
     for q in source.questions:
         header = f"from otter.test_files import test_case\n\nOK_FORMAT = False\nname = {q.name!r}"
         # The header comes last, since a helper may well use a variable called name.
-        tests = "\n\n".join([*dict.fromkeys(source.support), header, *q.tests]) + "\n"
-        stored = tests if q.marks else ""
-        questions.append(
-            Question(q.name, q.title, q.marks, q.written_marks, q.model_answer, stored)
-        )
+        code = [*dict.fromkeys(source.support), header, *source.tests.get(q.name, [])]
+        questions.append(replace(q, tests="\n\n".join(code) + "\n" if q.marks else ""))
     cells = _ipynb.parse(handout.encode()).cells
     return Autograder(
         name=source.name,

@@ -196,17 +196,13 @@ def _inherited(folder: Folder) -> list[Member]:
         members = []
         for _, row in rows:
             name = _tables.unguarded(row["submission"])
-            whose = _tables.id_form(row["student id"])
-            fitting = [
-                r for r in results if _tables.id_form(r.student_id).lstrip("0") == whose.lstrip("0")
-            ]
+            whose = _tables.id_without_zeros(row["student id"])
+            fitting = [r for r in results if _tables.id_without_zeros(r.student_id) == whose]
             status = row.get("status", "").split("; ")[-1]
             if status in ("unreadable", "not a notebook", "not marked") or not fitting:
                 problem = row.get("notes") or "its result is lost; give its notebook again"
-                submission = Submission(
-                    name, None, "not marked" if status == "ok" else status, problem
-                )
-                members.append(Member(submission))
+                status = "not marked" if status == "ok" else status
+                members.append(Member(Submission(name, None, status, problem)))
             else:
                 page = folder.page(row.get("feedback", ""))
                 best = max(fitting, key=lambda result: _agreement(result, row, page))

@@ -189,7 +189,7 @@ def _has_name(source: Origin) -> bool:
 
 def _bare_id(student_id: str) -> str:
     """Return an ID without an email address's domain, or the zeros that a spreadsheet drops."""
-    return _tables.id_form(student_id).partition("@")[0].lstrip("0")
+    return _tables.id_without_zeros(student_id).partition("@")[0]
 
 
 @cache

@@ -28,12 +28,11 @@ class Flags:
         self.remarks: dict[str, list[str]] = defaultdict(list)
         self._found, self._people = found, people
         self._results = {entry.name: results[entry.name] for entry in found}
-        self._shared_senders_and_ids()
-        self._late()
+        self._senders_and_ids()
         self._copied_notebooks()
         self._identical_answers()
 
-    def _shared_senders_and_ids(self) -> None:
+    def _senders_and_ids(self) -> None:
         senders = _by_value({entry.name: entry.sender for entry in self._found})
         ids = _by_value({name: result.student_id for name, result in self._results.items()})
         for entry in self._found:
@@ -45,11 +44,8 @@ class Flags:
             if others := [name for name in same_id if name not in own]:
                 why = "" if entry.sender else " (a second file from this student, or a copy)"
                 events.append(("shared ID", f"the same ID is in {some(others)}{why}"))
-
-    def _late(self) -> None:
-        for entry in self._found:
             if origin(entry.name).late:
-                self.events[entry.name].append(("late", "Canvas says that it came late"))
+                events.append(("late", "Canvas says that it came late"))
                 self.remarks["Late, according to Canvas"].append(entry.name)
 
     def _copied_notebooks(self) -> None:

@@ -73,8 +73,7 @@ def notebook(
         if cell.kind == "markdown":  # without a site, a chapter is the notebook of relkit lab
             text = CHAPTER_LINK.sub(lambda link: f"[{link['text']}]({_address(link, site)})", text)
         if cell.kind == "markdown" and (heading := HEADING.match(text)):
-            question = source.questions[int(heading[1]) - 1]
-            total = question.marks + question.written_marks
+            total = source.questions[int(heading[1]) - 1].worth()
             text = f"{heading[0]} ({total:g} mark{'s' * (total != 1)}){text[heading.end() :]}"
         cells.append((cell.kind, text))
     metadata = {
@@ -92,11 +91,6 @@ def _address(link: re.Match[str], site: str) -> str:
 
 
 def _cell(i: int, kind: str, text: str) -> dict[str, object]:
-    lines = text.splitlines(keepends=True)
-    cell: dict[str, object] = {
-        "cell_type": kind,
-        "id": f"cell-{i}",
-        "metadata": {},
-        "source": lines,
-    }
+    cell: dict[str, object] = {"cell_type": kind, "id": f"cell-{i}", "metadata": {}}
+    cell["source"] = text.splitlines(keepends=True)
     return cell | {"execution_count": None, "outputs": []} if kind == "code" else cell

@@ -8,9 +8,12 @@ import mimetypes
 import re
 import textwrap
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 from relkit.coursework._notebook import normalise
+
+#: An object that was read from JSON. Its reader catches the errors of a wrong shape.
+Json: TypeAlias = dict[str, Any]
 
 _ID = re.compile(
     r"^STUDENT_ID *(?::\s*\w+ *)?= *\(?"
@@ -130,7 +133,7 @@ def _picture(data: dict[str, str | list[str]]) -> str:
     return f"data:{kind};base64,{re.sub(_NOT_BASE64, '', ''.join(data[kind]))}" if kind else ""
 
 
-def _output(output: dict[str, Any]) -> str:
+def _output(output: Json) -> str:
     data = output.get("data") or {}
     if picture := _picture(data):
         return f"![]({picture})"

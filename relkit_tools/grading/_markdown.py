@@ -21,9 +21,8 @@ _MATH_TAGS = re.compile(
 )
 _MATH_ATTRIBUTES = {"display", "displaystyle", "linethickness", "mathvariant", "stretchy"}
 _MATH_ATTRIBUTES |= {"accent", "columnalign", "fence", "form", "maxsize", "minsize", "width"}
-_LONGEST_FORMULA = (
-    5_000  # characters; a longer one would hold up the report, so it is shown as code
-)
+#: In characters. A longer one would hold up the report, so it is shown as code.
+_LONGEST_FORMULA = 5_000
 
 
 def html(markdown: str) -> str:

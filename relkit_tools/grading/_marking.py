@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import inspect
 import threading
+from collections import ChainMap
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Any
+from itertools import count
 
 from otter.test_files import ExceptionTestFile
 from otter.test_files.abstract_test import TestCase
 
 from relkit.coursework._values import Unanswered, brief, describe, refuse_false
-from relkit_tools.grading._answers import gather
-from relkit_tools.grading._autograder import Autograder, Question
-from relkit_tools.grading._ipynb import Notebook
-from relkit_tools.grading._places import stands
-from relkit_tools.grading._process import Limits
-from relkit_tools.grading._session import END, CannotStart, Session
+from relkit_tools._errors import UserError
+from relkit_tools.grading._answers import gather, stands
+from relkit_tools.grading._autograder import Autograder
+from relkit_tools.grading._ipynb import Json, Notebook
+from relkit_tools.grading._session import END, CannotStart, Limits, Session
+from relkit_tools.grading._source import Question
 
 #: Raised whenever the same notebook could get another result, so that stored ones are made anew.
 RULES = 3
@@ -55,7 +56,7 @@ class Result:
     values: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Result:
+    def from_json(cls, stored: Json) -> Result:
         """Return the result that ``asdict`` stored."""
         events = [(status, sentence) for status, sentence in stored["events"]]
         outcomes = [Outcome(**outcome) for outcome in stored["outcomes"]]
@@ -77,12 +78,13 @@ class _Group:
 
     question: Question
     names: frozenset[str]
-    cases: list[TestCase]
+    #: Each under its place among all the assignment's tests.
+    cases: dict[int, TestCase]
 
-    def judge(self, environment: dict[str, object]) -> list[Outcome]:
-        outcomes = []
+    def judge(self, environment: dict[str, object]) -> dict[int, Outcome]:
+        outcomes = {}
         offered = environment | {"env": environment}  # as otter has it
-        for case in self.cases:
+        for place, case in self.cases.items():
             # Otter's own way to call a test would throw away what it returns.
             test = case.body.test_func
             arguments = {name: offered.get(name) for name in inspect.signature(test).parameters}
@@ -91,7 +93,7 @@ class _Group:
                 fault = ""
             except Exception as error:
                 fault = describe(error)
-            outcomes.append(Outcome(self.question.name, case.name, case.points, fault))
+            outcomes[place] = Outcome(self.question.name, case.name, case.points, fault)
         return outcomes
 
 
@@ -101,7 +103,7 @@ def mark(autograder: Autograder, notebook: Notebook, limits: Limits) -> Result:
         with closing(Session(autograder, notebook, limits)) as session:
             outcomes, notes, values = _test(autograder, notebook, session)
     except CannotStart as error:
-        raise error.for_user() from None
+        raise UserError(f"cannot grade: {error}. Try a larger --memory, or fewer --jobs.") from None
     answers = gather(autograder, notebook)
     if lost := [name for name, answer in answers.items() if not answer.found]:
         notes.append(("answer not found", f"no written answer stands under {', '.join(lost)}"))
@@ -124,7 +126,7 @@ def _test(
 
     Return the verdicts, the notes, and the values that were marked.
     """
-    cases, groups = _load(autograder)
+    groups = _load(autograder)
     places = [stands(notebook, g.question, g.names, autograder.blank_cells) for g in groups]
     session.run_all(set().union(*places))
     final = session.environment(autograder.answers)
@@ -134,7 +136,7 @@ def _test(
     notes, tried = dict[str, None](), {(i, _version(session, END, g)) for i, g in enumerate(groups)}
     for cell, i in sorted((cell, i) for i, cells in enumerate(places) for cell in cells):
         group, version = groups[i], _version(session, cell, groups[i])
-        if not any(o.fault for o in best[i]) or (i, version) in tried:
+        if not any(o.fault for o in best[i].values()) or (i, version) in tried:
             continue
         tried.add((i, version))
         session.go_to(cell)
@@ -148,12 +150,8 @@ def _test(
             notes[f"{names} was marked as it stood after cell {cell}, and not at the end"] = None
     if missing:
         notes[f"no answer for {', '.join(x for x in autograder.answers if x in missing)}"] = None
-    verdicts = {
-        id(c): o
-        for g, found in zip(groups, best, strict=True)
-        for c, o in zip(g.cases, found, strict=True)
-    }
-    return [verdicts[id(case)] for case in cases], [("", note) for note in notes], values
+    verdicts = [outcome for _, outcome in sorted(ChainMap(*best).items())]
+    return verdicts, [("", note) for note in notes], values
 
 
 def _shown(environment: dict[str, object], names: Iterable[str]) -> dict[str, str]:
@@ -169,24 +167,23 @@ def _version(session: Session, cell: int, group: _Group) -> object:
     return tuple(known.get(name, f"unknown after {cell}") for name in sorted(group.names))
 
 
-def _worth(outcomes: list[Outcome]) -> tuple[float, int]:
-    passed = [outcome.points for outcome in outcomes if not outcome.fault]
+def _worth(outcomes: dict[int, Outcome]) -> tuple[float, int]:
+    passed = [outcome.points for outcome in outcomes.values() if not outcome.fault]
     return sum(passed), len(passed)
 
 
-def _load(autograder: Autograder) -> tuple[list[TestCase], list[_Group]]:
-    """Return the test cases in order, and in groups.
+def _load(autograder: Autograder) -> list[_Group]:
+    """Return the test cases in groups.
 
     Each thread keeps its copy, so that what the tests cache serves the next student too.
     """
     if getattr(_per_thread, "autograder", None) is not autograder:
-        cases, groups = [], dict[tuple[Question, frozenset[str]], _Group]()
+        groups, places = dict[object, _Group](), count()
         for question in filter(lambda q: q.tests, autograder.questions):
             for case in ExceptionTestFile.from_string(question.tests).test_cases:
                 asked = inspect.signature(case.body.test_func).parameters
-                key = question, frozenset(asked) & frozenset(autograder.answers)
-                groups.setdefault(key, _Group(*key, [])).cases.append(case)
-                cases.append(case)
-        _per_thread.autograder, _per_thread.tests = autograder, (cases, list(groups.values()))
-    tests: tuple[list[TestCase], list[_Group]] = _per_thread.tests
-    return tests
+                names = frozenset(asked) & frozenset(autograder.answers)
+                group = groups.setdefault((question.name, names), _Group(question, names, {}))
+                group.cases[next(places)] = case
+        _per_thread.autograder, _per_thread.groups = autograder, groups.values()
+    return list(_per_thread.groups)

@@ -1,22 +1,22 @@
-"""The table of grades, each student's feedback, and the written answers laid out for reading."""
+"""The table of grades, and the pages: feedback, the written answers, and the class's summary."""
 
 from __future__ import annotations
 
+import ast
 import io
-import math
 import re
+import statistics
 import zipfile
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
 from html import escape
 
 from relkit_tools.grading import _markdown
-from relkit_tools.grading._adjustments import BELONGS_TO, PENALTY, TOTAL, Adjustment
-from relkit_tools.grading._autograder import Autograder, Question
 from relkit_tools.grading._folder import digest
 from relkit_tools.grading._marking import Result
 from relkit_tools.grading._platforms import origin
-from relkit_tools.grading._written import HandMark
+from relkit_tools.grading._results import Report
+from relkit_tools.grading._source import Question
 
 _NOTES_LISTED = 12  # one early error can make every later cell fail
 _PAGE = """\
@@ -49,88 +49,11 @@ th, td {{ padding: 0 .6rem; border-bottom: 1px solid #8884; white-space: nowrap;
 </html>
 """
 
-
-@dataclass(frozen=True)
-class Report:
-    """One submission's marks, with the lecturer's own where they have been given."""
-
-    autograder: Autograder
-    name: str
-    result: Result
-    #: What the sheets give each written question.
-    hand_marks: dict[str, HandMark]
-    adjustments: list[Adjustment]
-    #: Events that name other students: for the lecturer, and not for the feedback.
-    flags: list[tuple[str, str]]
-    #: Sorts a student's attempts by when they came.
-    order: tuple[int, float, str]
-    #: The ID of the student whom it is credited to.
-    credited: str = ""
-
-    def adjusted(self, what: str) -> Adjustment | None:
-        """Return the lecturer's override of a question, or of the total."""
-        return next((row for row in self.adjustments if row.what == what), None)
-
-    def owner(self) -> str:
-        """Return the ID that the lecturer says this belongs to, if any."""
-        return row.text if (row := self.adjusted(BELONGS_TO)) else ""
-
-    def ran(self) -> bool:
-        """Tell whether it was a notebook that could be marked."""
-        return bool(self.result.outcomes or self.result.written)
-
-    def by_hand(self, question: Question) -> HandMark:
-        """Return the mark for the written part; no answer, or no such part, earns 0."""
-        given = self.hand_marks.get(question.name, HandMark())
-        unanswered = given.mark is None and not self.result.written.get(question.name)
-        return HandMark(0, given.comment) if unanswered else given
-
-    def unmarked(self) -> list[str]:
-        """Return the questions that still wait for a mark by hand."""
-        questions = [q for q in self.autograder.questions if not self.adjusted(q.name)]
-        return [
-            q.name for q in questions if self.by_hand(q).mark is None and not self.adjusted(TOTAL)
-        ]
-
-    def awaits(self) -> str:
-        """Say why the total is not final, or nothing if it is."""
-        if self.unmarked():
-            return f"{' and '.join(self.unmarked())} to mark by hand"
-        questions, outcomes = self.autograder.questions, self.result.outcomes
-        if self.adjusted(TOTAL) or all(self.adjusted(question.name) for question in questions):
-            return ""
-        if self.ran():
-            worth = [sum(o.points for o in outcomes if o.question == q.name) for q in questions]
-            current = all(math.isclose(x, q.marks) for x, q in zip(worth, questions, strict=True))
-            return "" if current else "it was marked with other tests; give its notebook again"
-        return f"{self.result.status()}; give its total, or leave it out, in adjustments.csv"
-
-    def score(self, question: Question) -> float:
-        """Return a question's marks so far."""
-        if override := self.adjusted(question.name):
-            return override.value
-        return self.result.score(question.name) + (self.by_hand(question).mark or 0)
-
-    def total(self) -> float:
-        """Return the marks so far, less any penalties. A percentage is of the marks earned."""
-        override = self.adjusted(TOTAL)
-        earned = override.value if override else sum(map(self.score, self.autograder.questions))
-        penalties = (row for row in self.adjustments if row.what == PENALTY)
-        lost = sum(row.value * (earned / 100 if row.text.endswith("%") else 1) for row in penalties)
-        return max(round(earned - lost, 2), 0)
-
-    def changes(self) -> list[str]:
-        """Return each override and penalty with its reason."""
-        rows = (row for row in self.adjustments if row.what != BELONGS_TO)
-        return [f"{row.change()}: {row.reason}" for row in rows]
-
-    def status(self) -> str:
-        """Return "ok", or what the lecturer should know about."""
-        return Result(events=self.flags + self.result.events).status()
-
-    def file_name(self) -> str:
-        """Return a name for the feedback that is safe, and its own, on any system."""
-        return f"feedback/{_slug(self.name)}-{digest(self.name)[:6]}.html"
+_MISTAKES_LISTED = 5  # for each question: as many as a lecturer would go over in class
+_BARS = 12  # with more marks than this, a bar stands for five or a multiple
+_GENERAL_CAUSE = re.compile(
+    r"uses relkit|no answer yet|is not defined|gave None|rounded|percentage|limit|^\w+Error"
+)
 
 
 def grades(reports: list[Report], feedback: list[str]) -> list[list[str | float]]:
@@ -149,59 +72,58 @@ def grades(reports: list[Report], feedback: list[str]) -> list[list[str | float]
     return rows
 
 
+def feedback_name(report: Report) -> str:
+    """Return a name for the feedback that is safe, and its own, on any system."""
+    return f"feedback/{_slug(report.name)}-{digest(report.name)[:6]}.html"
+
+
 def feedback(report: Report) -> bytes:
     """Return the page for one student."""
     result, waiting = report.result, report.unmarked()
     so_far = " so far; written answers are still to be marked" if waiting else ""
     body = [
-        tag("p", f"{report.name}, with student ID {result.student_id or '(blank)'}"),
-        tag("p", f"Total: {report.total():g} of {report.autograder.possible():g}{so_far}."),
+        _tag("p", f"{report.name}, with student ID {result.student_id or '(blank)'}"),
+        _tag("p", f"Total: {report.total():g} of {report.autograder.possible():g}{so_far}."),
     ]
-    body += [tag("p", f"By the lecturer, {change}") for change in report.changes()]
+    body += [_tag("p", f"By the lecturer, {change}") for change in report.changes()]
     if result.events:
-        notes = "".join(tag("li", note) for note in _notes(result.events))
-        body.append(f"<h2>Notes on the notebook</h2><ul>{notes}</ul>")
+        body.append(f"<h2>Notes on the notebook</h2>{_list(_notes(result.events))}")
     for question in report.autograder.questions:
         blank = question.name in waiting and not question.marks
         score = "?" if blank else f"{report.score(question):g}"
-        body += [
-            tag("h2", f"{question.title} ({score} of {question.worth():g})"),
-            '<ul class="tests">',
-        ]
+        body.append(_tag("h2", f"{question.title} ({score} of {question.worth():g})"))
+        body.append('<ul class="tests">')
         for o in filter(lambda outcome: outcome.question == question.name, result.outcomes):
-            marks = (
-                f"{0 if o.fault else o.points:g} of {o.points:g}" if o.points else "public check"
-            )
+            earned = 0 if o.fault else o.points
+            marks = f"{earned:g} of {o.points:g}" if o.points else "public check"
             verdict = escape(f"{'✗' if o.fault else '✓'} {o.title} ({marks})")
-            body.append(f"<li>{verdict}{tag('p', o.fault) if o.fault else ''}</li>")
+            body.append(f"<li>{verdict}{_tag('p', o.fault) if o.fault else ''}</li>")
         body.append("</ul>")
         if question.written_marks:
             answer, hand = result.written.get(question.name), report.by_hand(question)
             body.append(_quoted(result, question) if answer else "<p>No written answer.</p>")
             if (answer or hand.mark or hand.comment) and not report.adjusted(question.name):
                 mark = "to come" if hand.mark is None else f"{hand.mark:g}"
-                body.append(tag("p", f"Marked by hand: {mark}. {hand.comment}"))
-    return page(report.autograder.title, body)
+                body.append(_tag("p", f"Marked by hand: {mark}. {hand.comment}"))
+    return _page(report.autograder.title, body)
 
 
 def written_answers(reports: list[Report]) -> bytes:
     """Return every written answer, question by question, under the model answer."""
     autograder, body = reports[0].autograder, []
     for question in filter(lambda q: q.written_marks, autograder.questions):
-        body.append(tag("h2", f"{question.title} ({question.written_marks:g} marks by hand)"))
+        body.append(_tag("h2", f"{question.title} ({question.written_marks:g} marks by hand)"))
         body += ["<h3>Model answer</h3>", _quote(question.model_answer)]
         for report in reports:
             if report.result.written.get(question.name):
                 given = vars(autograder.given(report.result.student_id))
                 numbers = ", ".join(f"{name} = {value!r}" for name, value in given.items())
-                body += [tag("h3", report.name), _quoted(report.result, question)]
+                body += [_tag("h3", report.name), _quoted(report.result, question)]
                 body.append(f"<details><summary>Their numbers</summary>{escape(numbers)}</details>")
                 if values := report.result.values:
-                    items = "".join(tag("li", f"{name} = {x}") for name, x in values.items())
-                    body.append(
-                        f"<details><summary>Their results</summary><ul>{items}</ul></details>"
-                    )
-    return page(f"Written answers to {autograder.title}", body)
+                    items = _list(f"{name} = {x}" for name, x in values.items())
+                    body.append(f"<details><summary>Their results</summary>{items}</details>")
+    return _page(f"Written answers to {autograder.title}", body)
 
 
 def _notes(events: list[tuple[str, str]]) -> list[str]:
@@ -241,11 +163,67 @@ def _quote(markdown: str) -> str:
     return f"<blockquote>{_markdown.html(markdown)}</blockquote>"
 
 
-def tag(name: str, text: str) -> str:
+def summary(reports: list[Report], remarks: dict[str, list[str]]) -> bytes:
+    """Return each question's spread and commonest mistakes, after what needs looking into."""
+    autograder, marked = reports[0].autograder, [report for report in reports if report.ran()]
+    body = [_tag("p", f"{len(reports)} submissions, of which {len(marked)} could be run.")]
+    for kind, entries in remarks.items():
+        body += [_tag("h3", kind), _list(entries)]
+    totals = [report.total() for report in marked if not report.awaits()]
+    body += [_tag("h2", "Totals"), _spread(totals, autograder.possible(), len(marked))]
+    for question in autograder.questions:
+        scores = [r.score(question) for r in marked if question.name not in r.unmarked()]
+        body += [_tag("h2", question.title), _spread(scores, question.worth(), len(marked))]
+        if mistakes := _mistakes(question, marked).most_common(_MISTAKES_LISTED):
+            body += ["<h3>Commonest mistakes</h3>", _list(f"{n} × {what}" for what, n in mistakes)]
+    return _page(f"The class: {autograder.title}", body)
+
+
+def _spread(scores: list[float], worth: float, size: int) -> str:
+    waiting = f" Still to be marked: {size - len(scores)}." * (size > len(scores))
+    if not scores:
+        return _tag("p", waiting.strip() or "No marks.")
+    step = 1 if worth <= _BARS else 5 * -(-worth // (5 * _BARS))
+    counts = Counter(int(score // step) for score in scores)
+    rows = []
+    for i in reversed(range(int(worth // step) + 1)):
+        top = min((i + 1) * step - 1, worth)
+        label = f"{i * step:g}" + f" to {top:g}" * (top > i * step)
+        bar = f'<div class="bar" style="width:{100 * counts[i] / max(counts.values()):.0f}%"></div>'
+        rows.append(f"<tr><th>{escape(label)}</th><td>{counts[i]}</td><td>{bar}</td></tr>")
+    figures = (
+        f"Out of {worth:g}: mean {statistics.fmean(scores):.1f}, median "
+        f"{statistics.median(scores):g}, from {min(scores):g} to {max(scores):g}.{waiting}"
+    )
+    head = "<tr><th>Marks</th><th>Students</th><td></td></tr>"
+    return f'{_tag("p", figures)}<table class="spread">{head}{"".join(rows)}</table>'
+
+
+def _mistakes(question: Question, reports: list[Report]) -> Counter[str]:
+    """Count the failed tests by their cause, without each student's own numbers."""
+    texts = (
+        node.value for node in ast.walk(ast.parse(question.tests)) if isinstance(node, ast.Constant)
+    )
+    hints = sorted((x for x in texts if isinstance(x, str) and len(x) > 12), key=len, reverse=True)
+
+    def cause(fault: str) -> str:
+        known = next((hint for hint in hints if fault.endswith(hint)), "")
+        general = _GENERAL_CAUSE.search(fault)
+        return known or (general[0] if general else "a wrong value")
+
+    failed = (o for r in reports for o in r.result.outcomes if o.question == question.name)
+    return Counter(f"{o.title}: {cause(o.fault)}" for o in failed if o.points and o.fault)
+
+
+def _tag(name: str, text: str) -> str:
     """Return an element that holds plain text."""
     return f"<{name}>{escape(text)}</{name}>"
 
 
-def page(title: str, body: list[str]) -> bytes:
+def _page(title: str, body: list[str]) -> bytes:
     """Return a whole page, which can load nothing."""
     return _PAGE.format(title=escape(title), body="\n".join(body)).encode("utf-8", "replace")
+
+
+def _list(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(_tag('li', item) for item in items)}</ul>"

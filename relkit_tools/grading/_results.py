@@ -1,143 +1,220 @@
-"""Join the tests' results with the lecturer's own marks, and write the folder's reports."""
+"""Join the tests' results with the lecturer's own marks, and choose the attempt that counts."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from dataclasses import replace
+import json
+import math
+from collections import defaultdict
+from dataclasses import asdict, dataclass
 
-from relkit_tools._errors import UserError, say
-from relkit_tools.grading import _adjustments, _reports, _tables, _written
-from relkit_tools.grading._adjustments import BELONGS_TO, LEAVE_OUT, Adjustment
-from relkit_tools.grading._attempts import attempts, counting
+from relkit_tools._errors import UserError
+from relkit_tools.grading import _sheets, _tables
 from relkit_tools.grading._autograder import Autograder
 from relkit_tools.grading._class import Class, Member
-from relkit_tools.grading._credit import Credits
-from relkit_tools.grading._files import as_text
+from relkit_tools.grading._credit import ClassList, Credits
 from relkit_tools.grading._flags import Flags, some
 from relkit_tools.grading._folder import Folder
-from relkit_tools.grading._gradebook import Roster, open_roster
-from relkit_tools.grading._made_for import MadeFor
 from relkit_tools.grading._marking import Result
 from relkit_tools.grading._platforms import origin
-from relkit_tools.grading._reports import Report
-from relkit_tools.grading._summary import summary
-from relkit_tools.grading._written import Sheets
+from relkit_tools.grading._sheets import BELONGS_TO, LEAVE_OUT, PENALTY, TOTAL, Adjustment, HandMark
+from relkit_tools.grading._source import Question
 
-ROSTER = "roster"
-_SHEETS = (*_tables.READABLE, ".ods", ".xls", ".xlsm", ".xlsb", ".numbers")
-_REMARKS_PRINTED = 12  # of one kind in the terminal; summary.html has them all
+_RECORD = "adjusted.json"
 
-
-def report(
-    autograder: Autograder,
-    group: Class,
-    results: dict[str, Result],
-    sheets: Sheets,
-    adjustments: list[Adjustment],
-    made_for: MadeFor,
-    folder: Folder,
-    semicolons: bool,
-) -> None:
-    """Bring every report up to date, and say what is left to do."""
-
-    def write(name: str, data: bytes) -> str:
-        if (chosen := folder.write(name, data)) != name:
-            say(f"{name} has been edited or is open, so it was left alone. See {chosen}.")
-        return chosen
-
-    table = None
-    if roster := folder.fetch(ROSTER):
-        table = open_roster(
-            "the stored roster", roster, autograder, group.options.get("column", "")
-        )
-        if doubt := _tables.doubt(roster):
-            say(f"The roster: {doubt}")
-    rule = group.options.get("attempt", "latest")
-    credits = _credits(results, adjustments, table)
-    left_out = _left_out(adjustments, credits)
-    members = [member for name, member in group.members.items() if name not in left_out]
-    if not members:
-        raise UserError("adjustments.csv leaves out every submission")
-    people = {name: _person(name, credits) for name in results}
-    flags = Flags([member.submission for member in members], results, people)
-
-    def marked() -> list[Report]:
-        return [
-            _report(autograder, member, results[member.submission.name], sheets, credits, flags)
-            for member in members
-        ]
-
-    # Which attempt an added row is for may depend on the other marks, so those come first.
-    added = _apply_added_rows(sheets, marked(), made_for, credits, rule)
-    reports = marked()
-    sheets.check()
-    reports, unused = _adjusted(reports, adjustments, made_for, credits, rule)
-    remarks = flags.remarks | _note_attempts(reports, people, rule if table else "")
-    if added:
-        remarks["An added mark stays with the attempt that it was made for"] = added
-    made_for.save(list(group.members))
-    group.save()
-    pages = [_reports.feedback(each) for each in reports]
-    names = [write(each.file_name(), page) for each, page in zip(reports, pages, strict=True)]
-    write("feedback.zip", _reports.feedback_zip(reports, pages))
-    grades = write(
-        "grades.csv", _tables.write(_reports.grades(reports, names), semicolons=semicolons)
-    )
-    if any(question.written_marks for question in autograder.questions):
-        write("written.html", _reports.written_answers(reports))
-    waiting = [(r.name, r.result, q) for r in reports for q in r.unmarked()]
-    sheet = sheets.add([(*x, group.members[x[0]].keys) for x in waiting], semicolons)
-    if not _adjustments.sheets(folder.path):
-        with (folder.path / "adjustments.csv").open("xb") as file:
-            file.write(_tables.write([_adjustments.HEADINGS], semicolons=semicolons))
-    if table:
-        export = table.fill(reports, rule)
-        say(f"{folder.path / write('gradebook.csv', export.data)} has {export.filled} final marks.")
-        remarks = export.remarks | remarks
-    if stale := [
-        name for name, m in group.members.items() if m.inherited and not m.submission.notebook
-    ]:
-        remarks["Marked by an earlier release; give these again to have today's rules"] = stale
-    if unused := unused | sheets.unused() | _unused_sheets(folder):
-        remarks["Not used"] = [f"{where}: {why}" for where, why in unused.items()]
-    write("summary.html", summary(reports, remarks))
-    if passed_over := [*sorted(group.ignored.items()), *left_out.items(), *unused.items()]:
-        name = write(
-            "ignored.csv", _tables.write([("file", "reason"), *passed_over], semicolons=semicolons)
-        )
-        say(f"{len(passed_over)} files or rows were passed over; {folder.path / name} says why.")
-    folder.tidy()
-    for kind, entries in remarks.items():
-        more = f"; and {len(entries) - _REMARKS_PRINTED} more, in summary.html" * (
-            len(entries) > _REMARKS_PRINTED
-        )
-        say(f"{kind}: {'; '.join(entries[:_REMARKS_PRINTED])}{more}.")
-    counts = Counter(status for each in reports for status in each.status().split("; "))
-    statuses = ", ".join(f"{number} {status}" for status, number in counts.most_common())
-    say(f"The grades are in {folder.path / grades}: {statuses}.")
-    if waiting:
-        where = sheet or folder.path / "written*.csv"
-        say(f"Written answers to mark: {len(waiting)}. Mark them in {where} and run this again.")
+#: By each submission's name: its student's IDs; its rows of ``adjustments.csv``.
+_Ids = dict[str, list[str]]
+_Rows = dict[str, list[Adjustment]]
 
 
-def _credits(
-    results: dict[str, Result], adjustments: list[Adjustment], roster: Roster | None
-) -> Credits:
+@dataclass
+class Report:
+    """One submission's marks, with the lecturer's own where they have been given."""
+
+    autograder: Autograder
+    name: str
+    result: Result
+    #: What the sheets give each written question.
+    hand_marks: dict[str, HandMark]
+    adjustments: list[Adjustment]
+    #: Events that name other students: for the lecturer, and not for the feedback.
+    flags: list[tuple[str, str]]
+    #: Sorts a student's attempts by when they came.
+    order: tuple[int, float, str]
+    #: The ID of the student whom it is credited to.
+    credited: str = ""
+
+    def adjusted(self, what: str) -> Adjustment | None:
+        """Return the lecturer's override of a question, or of the total."""
+        return next((row for row in self.adjustments if row.what == what), None)
+
+    def owner(self) -> str:
+        """Return the ID that the lecturer says this belongs to, if any."""
+        return row.text if (row := self.adjusted(BELONGS_TO)) else ""
+
+    def ran(self) -> bool:
+        """Tell whether it was a notebook that could be marked."""
+        return bool(self.result.outcomes or self.result.written)
+
+    def by_hand(self, question: Question) -> HandMark:
+        """Return the mark for the written part; no answer, or no such part, earns 0."""
+        given = self.hand_marks.get(question.name, HandMark())
+        unanswered = given.mark is None and not self.result.written.get(question.name)
+        return HandMark(0, given.comment) if unanswered else given
+
+    def unmarked(self) -> list[str]:
+        """Return the questions that still wait for a mark by hand."""
+        waiting = [q.name for q in self.autograder.questions if self.by_hand(q).mark is None]
+        return [name for name in waiting if not (self.adjusted(name) or self.adjusted(TOTAL))]
+
+    def awaits(self) -> str:
+        """Say why the total is not final, or nothing if it is."""
+        if self.unmarked():
+            return f"{' and '.join(self.unmarked())} to mark by hand"
+        questions, outcomes = self.autograder.questions, self.result.outcomes
+        if self.adjusted(TOTAL) or all(self.adjusted(question.name) for question in questions):
+            return ""
+        if self.ran():
+            worth = [sum(o.points for o in outcomes if o.question == q.name) for q in questions]
+            current = all(math.isclose(x, q.marks) for x, q in zip(worth, questions, strict=True))
+            return "" if current else "it was marked with other tests; give its notebook again"
+        return f"{self.result.status()}; give its total, or leave it out, in adjustments.csv"
+
+    def score(self, question: Question) -> float:
+        """Return a question's marks so far."""
+        if override := self.adjusted(question.name):
+            return override.value
+        return self.result.score(question.name) + (self.by_hand(question).mark or 0)
+
+    def total(self) -> float:
+        """Return the marks so far, less any penalties. A percentage is of the marks earned."""
+        override = self.adjusted(TOTAL)
+        earned = override.value if override else sum(map(self.score, self.autograder.questions))
+        penalties = (row for row in self.adjustments if row.what == PENALTY)
+        lost = sum(row.value * (earned / 100 if row.text.endswith("%") else 1) for row in penalties)
+        return max(round(earned - lost, 2), 0)
+
+    def changes(self) -> list[str]:
+        """Return each override and penalty with its reason."""
+        rows = (row for row in self.adjustments if row.what != BELONGS_TO)
+        return [f"{row.change()}: {row.reason}" for row in rows]
+
+    def status(self) -> str:
+        """Return "ok", or what the lecturer should know about."""
+        return Result(events=self.flags + self.result.events).status()
+
+
+class Marks:
+    """The class and the lecturer's sheets. Open them before a batch joins the ``group``."""
+
+    def __init__(self, autograder: Autograder, folder: Folder) -> None:
+        self.autograder = autograder
+        self.sheets = _sheets.Sheets(folder.path, autograder)
+        self._adjustments = _sheets.read_adjustments(folder.path, autograder)
+        self.group = Class(folder)
+        rows = [*self._adjustments, *self.sheets.added.values()]
+        self._made_for = _MadeFor(folder, rows, list(self.group.members))
+        #: What the lecturer should look into, under a heading for each kind.
+        self.remarks: dict[str, list[str]] = defaultdict(list)
+        #: The submissions that are left out, and the adjustments that fit none, with the reasons.
+        self.left_out: dict[str, str] = {}
+        self.unused: dict[str, str] = {}
+
+    def join(
+        self, results: dict[str, Result], students: ClassList | None, rule: str
+    ) -> list[Report]:
+        """Return each submission's marks, and store what the sheets' rows were found to be for."""
+        owners = {name: self._owners(name, result) for name, result in results.items()}
+        credits = _credits(results, owners, students)
+        for name, ids in credits.ids.items():
+            for row in self._adjustments:
+                if row.what == LEAVE_OUT and row.names(name, ids):
+                    self.left_out.setdefault(name, f"left out: {row.reason}")
+        members = [m for name, m in self.group.members.items() if name not in self.left_out]
+        if not members:
+            raise UserError("adjustments.csv leaves out every submission")
+        people = {name: _person(name, credits) for name in results}
+        flags = Flags([member.submission for member in members], results, people)
+        self.remarks |= flags.remarks
+        reports = [self._report(m, results[m.submission.name], credits, flags) for m in members]
+        added = self._mark_by_hand(reports, credits.ids, rule)
+        self._adjust(reports, owners, credits.ids, rule)
+        self.remarks |= _note_attempts(reports, people, rule if students else "")
+        if added:
+            self.remarks["An added mark stays with the attempt that it was made for"] = added
+        self._made_for.save(list(self.group.members))
+        self.group.save()
+        return reports
+
+    def _owners(self, name: str, result: Result) -> list[Adjustment]:
+        rows = (row for row in self._adjustments if row.what == BELONGS_TO)
+        return [row for row in rows if row.names(name, [result.student_id])]
+
+    def _report(self, member: Member, result: Result, credits: Credits, flags: Flags) -> Report:
+        """Return a submission's marks from the tests alone, and add to its answers' keys."""
+        name = member.submission.name
+        for question in (q.name for q in self.autograder.questions if q.written_marks):
+            known = _sheets.keys(result, name, question)
+            # The answer that an earlier release saw, perhaps after a question since reworded.
+            old, now = member.inherited or Result(), result.former.get(question, "")
+            if f"\n\n{now}".endswith(f"\n\n{old.written.get(question)}"):
+                known += _sheets.keys(old, name, question)
+            member.keys = list(dict.fromkeys(member.keys + known))
+        events, credited = flags.events[name], next(iter(credits.ids[name]), "")
+        if doubt := credits.doubts.get(name):
+            events = [(doubt.status, f"{doubt.heading}: {doubt.case}"), *events]
+            credited = credited if name in credits.places else ""
+        order = member.arrival, member.submission.changed, name
+        return Report(self.autograder, name, result, {}, [], events, order, credited)
+
+    def _mark_by_hand(self, reports: list[Report], ids: _Ids, rule: str) -> list[str]:
+        """Fill in the written marks. Say which attempt an added row is for, if it had a choice."""
+
+        def fill_in(added: dict[_sheets.Row, list[str]]) -> None:
+            self.sheets.apply(added)
+            for each in reports:
+                each.hand_marks = self.sheets.marks(each.name, self.group.members[each.name].keys)
+
+        # Which attempt an added row is for may depend on the other marks, so those come first.
+        fill_in({})
+        applies_to, remarks = {}, []
+        for row, adjustment in self.sheets.added.items():
+            names = [name for name in ids if row.names(name, ids[name], ids)]
+            chosen = applies_to[row] = self._made_for.among(adjustment, names, reports, rule)
+            if chosen and (others := [name for name in names if name not in chosen]):
+                remarks.append(f"{row.where} applies to {some(chosen)}, and not to {some(others)}")
+        fill_in(applies_to)
+        self.sheets.check()
+        return remarks
+
+    def _adjust(self, reports: list[Report], owners: _Rows, ids: _Ids, rule: str) -> None:
+        """Give the reports their adjustments, once every row's attempt has been chosen."""
+        own = {report.name: owners[report.name] for report in reports}
+        for row in self._adjustments:
+            names = [name for name in ids if row.names(name, ids[name])]
+            if row.what == BELONGS_TO:
+                chosen = [name for name, rows in own.items() if row in rows]
+            else:
+                chosen = self._made_for.among(row, names, reports, rule)
+                own |= {name: [*own[name], row] for name in chosen}
+            if not (chosen or names):
+                self.unused[row.where] = f"no submission is or has {row.student}"
+            elif not chosen and row.for_one_attempt():
+                self.unused[row.where] = "the attempt that it was made for is left out"
+        _sheets.check_agreement(own)
+        for report in reports:
+            report.adjustments = own[report.name]
+
+
+def _credits(results: dict[str, Result], owners: _Rows, students: ClassList | None) -> Credits:
     """Return whose each submission is, which need not be the ID typed in it."""
-    owners = {name: _owners(adjustments, name, result) for name, result in results.items()}
-    _adjustments.check_agreement(owners)
+    _sheets.check_agreement(owners)
     claims = {
         name: (rows[0].text, True) if rows else (results[name].student_id, False)
         for name, rows in owners.items()
     }
-    if roster:
-        return roster.class_list().credit(claims)
+    if students:
+        return students.credit(claims)
     return Credits(ids={name: [student_id] for name, (student_id, _) in claims.items()})
-
-
-def _owners(adjustments: list[Adjustment], name: str, result: Result) -> list[Adjustment]:
-    rows = (row for row in adjustments if row.what == BELONGS_TO)
-    return [row for row in rows if row.names(name, [result.student_id])]
 
 
 def _person(name: str, credits: Credits) -> str:
@@ -145,84 +222,6 @@ def _person(name: str, credits: Credits) -> str:
     if name in credits.places:
         return f"place {credits.places[name]} on the roster"
     return origin(name).sender or next(filter(None, credits.ids[name]), name)
-
-
-def _left_out(adjustments: list[Adjustment], credits: Credits) -> dict[str, str]:
-    """Return the submissions that the lecturer leaves out, with the reason."""
-    return {
-        name: f"left out: {row.reason}"
-        for name, ids in credits.ids.items()
-        for row in reversed(adjustments)
-        if row.what == LEAVE_OUT and row.names(name, ids)
-    }
-
-
-def _report(
-    autograder: Autograder,
-    member: Member,
-    result: Result,
-    sheets: Sheets,
-    credits: Credits,
-    flags: Flags,
-) -> Report:
-    """Return a submission's marks from the tests and the sheets, before any adjustment."""
-    name, by_hand = member.submission.name, {}
-    ids = credits.ids[name]
-    for question in (q.name for q in autograder.questions if q.written_marks):
-        known = _written.keys(result, name, question)
-        # The answer that an earlier release saw, perhaps after a question since reworded.
-        old, now = member.inherited or Result(), result.former.get(question, "")
-        if f"\n\n{now}".endswith(f"\n\n{old.written.get(question)}"):
-            known += _written.keys(old, name, question)
-        member.keys = list(dict.fromkeys(member.keys + known))
-        by_hand[question] = sheets.mark_for(name, question, member.keys)
-    events, credited = flags.events[name], next(iter(ids), "")
-    if doubt := credits.doubts.get(name):
-        events = [(doubt.status, f"{doubt.heading}: {doubt.case}"), *events]
-        credited = credited if name in credits.places else ""
-    order = member.arrival, member.submission.changed, name
-    return Report(autograder, name, result, by_hand, [], events, order, credited)
-
-
-def _apply_added_rows(
-    sheets: Sheets, reports: list[Report], made_for: MadeFor, credits: Credits, rule: str
-) -> list[str]:
-    """Give each row added to a written sheet its attempt. Say which, where there was a choice."""
-    applies_to, remarks = {}, []
-    for row, adjustment in sheets.added.items():
-        names = [name for name, ids in credits.ids.items() if row.names(name, ids, credits.ids)]
-        chosen = applies_to[row] = made_for.among(adjustment, names, reports, rule)
-        if chosen and (others := [name for name in names if name not in chosen]):
-            remarks.append(f"{row.where} applies to {some(chosen)}, and not to {some(others)}")
-    sheets.apply(applies_to)
-    return remarks
-
-
-def _adjusted(
-    reports: list[Report],
-    adjustments: list[Adjustment],
-    made_for: MadeFor,
-    credits: Credits,
-    rule: str,
-) -> tuple[list[Report], dict[str, str]]:
-    """Return the reports with their adjustments, and the places of the rows that fit none."""
-    own = {report.name: _owners(adjustments, report.name, report.result) for report in reports}
-    unused = {}
-    for row in adjustments:
-        names = [name for name, ids in credits.ids.items() if row.names(name, ids)]
-        if row.what == BELONGS_TO:
-            applied = any(row in rows for rows in own.values())
-        else:
-            chosen = made_for.among(row, names, reports, rule)
-            for name in chosen:
-                own[name].append(row)
-            applied = bool(chosen)
-        if not (applied or names):
-            unused[row.where] = f"no submission is or has {row.student}"
-        elif not applied and row.for_one_attempt():
-            unused[row.where] = "the attempt that it was made for is left out"
-    _adjustments.check_agreement(own)
-    return [replace(report, adjustments=own[report.name]) for report in reports], unused
 
 
 def _note_attempts(
@@ -250,13 +249,135 @@ def _note_attempts(
     return remarks
 
 
-def _unused_sheets(folder: Folder) -> dict[str, str]:
-    """Name the tables in the folder that are not read, and say how the others were decoded."""
-    read = _written.sheets(folder.path) + _adjustments.sheets(folder.path)
-    for path in read:
-        if doubt := _tables.doubt(path.read_bytes()):
-            say(f"{path}: {doubt}")
-    roster = folder.fetch(ROSTER)
-    reason = "only CSV, text and xlsx files named written… or adjustments… are read"
-    others = (path for path in folder.strangers() if path.suffix.lower() in _SHEETS)
-    return {as_text(p.name): reason for p in others if p not in read and p.read_bytes() != roster}
+def attempts(reports: list[Report]) -> list[list[Report]]:
+    """Return the files that were sent together, from the first attempt to the latest."""
+    sources = [origin(report.name) for report in reports]
+    all_dated = all(source.when for source in sources)
+
+    def sent(report: Report) -> tuple[int, str, float, str]:
+        arrival, changed, name = report.order
+        return 0 if all_dated else arrival, origin(name).when, changed, name
+
+    together = defaultdict(list)
+    for report in sorted(reports, key=sent):
+        together[_occasion(report)].append(report)
+    return list(together.values())
+
+
+def counting(reports: list[Report], rule: str) -> Report:
+    """Return the latest, first or best attempt, or one that has to be marked to tell."""
+    # A spare notebook among the files of an attempt does no harm.
+    chief = [max(files, key=_substance) for files in attempts(reports)]
+    if rule == "first":
+        return chief[0]
+    if rule == "latest":
+        return chief[-1]
+    return max(reversed(chief), key=lambda report: (bool(report.awaits()), report.total()))
+
+
+def _occasion(report: Report) -> object:
+    source = origin(report.name)
+    if not source.sender:
+        return report.name
+    # Canvas and Moodle hand over each student's last attempt alone, so a run brings one.
+    return source.sender, source.attempt or report.order[0]
+
+
+def _substance(report: Report) -> tuple[bool, float, int]:
+    return report.ran(), report.result.score(), sum(map(len, report.result.written.values()))
+
+
+@dataclass
+class _Choice:
+    """A row as it last stood, and the submissions that it may apply to."""
+
+    student: str
+    what: str
+    value: str
+    reason: str
+    submissions: list[str]
+
+    @classmethod
+    def of(cls, row: Adjustment, submissions: list[str]) -> _Choice:
+        # A spreadsheet that saves the sheet may drop an ID's zeros, or rewrite 5.0 as 5.
+        student = _tables.id_without_zeros(row.student)
+        value = f"{row.value:g}{'%' if row.text.endswith('%') else ''}"
+        return cls(student, row.what, value, row.reason, submissions)
+
+    def likeness(self, row: Adjustment) -> int:
+        """Return 2 for this row, 1 for this row with its value or its reason mended, or 0."""
+        other = _Choice.of(row, [])
+        if (self.student, self.what) != (other.student, other.what):
+            return 0
+        return (self.value == other.value) + (self.reason == other.reason)
+
+
+class _MadeFor:
+    """The attempt that each override, penalty and added mark was made for.
+
+    A row of ``adjustments.csv``, or one added to ``written.csv``, may name only a student. The
+    first run that can apply it chooses the attempt, and the folder remembers the choice.
+    """
+
+    def __init__(self, folder: Folder, rows: list[Adjustment], members: list[str]) -> None:
+        self._folder = folder
+        if (stored := folder.fetch(_RECORD)) is None:
+            # The marks in a folder without the record rest on rows that applied to every attempt.
+            self._seen = members
+            choices = [_Choice.of(row, members) for row in _already_applied(folder, rows)]
+            self._store(choices)
+        else:
+            try:
+                record = json.loads(stored)
+                self._seen = list(record["seen"])
+                choices = [_Choice(**choice) for choice in record["rows"]]
+            except (ValueError, KeyError, TypeError):
+                raise folder.damaged() from None
+        self._chosen: dict[Adjustment, list[str]] = {}
+        for likeness in (2, 1):
+            for row in (row for row in rows if row.for_one_attempt() and row not in self._chosen):
+                if choice := next((c for c in choices if c.likeness(row) == likeness), None):
+                    choices.remove(choice)
+                    self._chosen[row] = choice.submissions
+
+    def among(
+        self, row: Adjustment, names: list[str], reports: list[Report], rule: str
+    ) -> list[str]:
+        """Return which of the submissions that a row ``names`` it applies to.
+
+        One that is left out has no report. A row that was made for it stays there, unused.
+        """
+        named = [report for report in reports if report.name in names]
+        chosen = names
+        if row.for_one_attempt():
+            chosen = [name for name in self._chosen.get(row, []) if name in names]
+            if named and not chosen:
+                chosen = [report.name for report in self._choose(row, named, rule)]
+            self._chosen[row] = chosen
+        return [report.name for report in named if report.name in chosen]
+
+    def save(self, members: list[str]) -> None:
+        """Store the choices, and the submissions whose marks the lecturer is about to see."""
+        self._seen = members
+        self._store([_Choice.of(row, names) for row, names in self._chosen.items() if names])
+
+    def _choose(self, row: Adjustment, named: list[Report], rule: str) -> list[Report]:
+        if len({origin(report.name).sender for report in named} - {""}) > 1:
+            return named  # several people typed this ID, and there is no roster to say whose it is
+        if row.what == PENALTY:
+            # It is usually for late work, which may be arriving in this very run.
+            meant = counting(named, "first" if rule == "first" else "latest")
+        else:
+            # It corrects a mark that the lecturer has seen.
+            meant = counting([r for r in named if r.name in self._seen] or named, rule)
+        return next(files for files in attempts(named) if meant in files)
+
+    def _store(self, choices: list[_Choice]) -> None:
+        record = {"seen": self._seen, "rows": [asdict(choice) for choice in choices]}
+        self._folder.store(_RECORD, json.dumps(record, indent=1).encode())
+
+
+def _already_applied(folder: Folder, rows: list[Adjustment]) -> list[Adjustment]:
+    """Return the rows whose reasons stand in the grades, or all if the grades are gone."""
+    grades = "".join(folder.page(path.name) for path in folder.written_as("grades"))
+    return [row for row in rows if not grades or row.reason.replace('"', '""') in grades]

@@ -36,14 +36,18 @@ class Cell:
 
 @dataclass
 class Question:
-    """A question's marks, and the code of its tests in otter's exception-based format."""
+    """``marks`` come from the otter test file ``tests``; ``written_marks`` are given by hand."""
 
     name: str
     title: str
     marks: float = 0
     written_marks: float = 0
     model_answer: str = ""
-    tests: list[str] = field(default_factory=list)
+    tests: str = ""
+
+    def worth(self) -> float:
+        """Return its marks of both kinds."""
+        return self.marks + self.written_marks
 
 
 @dataclass
@@ -56,6 +60,8 @@ class Source:
     parameters: str = ""
     cells: list[Cell] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    #: The code of each question's tests, in otter's exception-based format.
+    tests: dict[str, list[str]] = field(default_factory=dict)
     #: Imports and helper functions that every test may use.
     support: list[str] = field(default_factory=list)
     #: The student's variables and functions that the tests ask for.
@@ -250,8 +256,9 @@ def _add_tests(source: Source, text: str, *, hidden: bool) -> None:
             if argument.arg not in ("given", "fresh", *source.answers):
                 source.answers.append(argument.arg)
         del decorators[0]
-        statement.name += f"_{len(question.tests) + 1}"  # a copied name must not lose a test
-        question.tests.append(
+        tests = source.tests.setdefault(question.name, [])
+        statement.name += f"_{len(tests) + 1}"  # a copied name must not lose a test
+        tests.append(
             f"@test_case(name={title!r}, points={points:g}, hidden={hidden})\n"
             + ast.unparse(statement)
         )
@@ -299,5 +306,5 @@ def _check_whole(source: Source) -> None:
             'it needs a cell with STUDENT_ID = "", and one with @personal(STUDENT_ID, seed="book")'
         )
     for question in source.questions:
-        if not question.marks + question.written_marks:
+        if not question.worth():
             raise ValueError(f"{question.title!r} has no @marks test and no model answer")

@@ -103,8 +103,7 @@ def collect(path: Path) -> tuple[list[Submission], list[tuple[str, str]]]:
 def _senders_folder(path: Path) -> str:
     """Return the start that keeps the sender in a name, if ``path`` is in one student's folder."""
     for folder in (path.absolute(), path.absolute().parent):
-        source = origin(f"{folder.name}/")
-        if source.platform in ("Moodle", "Brightspace"):
+        if origin(f"{folder.name}/").platform in ("Moodle", "Brightspace"):
             return f"{folder.name}/"
     return ""
 
@@ -136,9 +135,7 @@ def _grouped(found: list[_Found], ignored: list[tuple[str, str]]) -> list[Submis
         owners = _owners(extra, {i: entries[i] for i in notebooks})
         for i, path in owners.items():
             if notebook := entries[i].notebook:
-                files = notebook.files | dict.fromkeys(
-                    _paths(path, extra) if data is not None else (), data or b""
-                )
+                files = notebook.files | ({} if data is None else _as_files(path, extra, data))
                 notebook = replace(notebook, files=files, sent_with=[*notebook.sent_with, path])
                 entries[i] = replace(entries[i], notebook=notebook)
         if owners:
@@ -173,11 +170,8 @@ def _owners(extra: Submission, notebooks: dict[int, Submission]) -> dict[int, st
         if entry.sender or private or named or (entry.notebook and entry.notebook.mentions(path)):
             owners[i] = path
     # A file from one of several attempts goes with that attempt, where the names tell which.
-    return {i: p for i, p in owners.items() if _attempt(notebooks[i]) == _attempt(extra)} or owners
-
-
-def _attempt(entry: Submission) -> str:
-    return origin(entry.name).attempt
+    own = origin(extra.name).attempt
+    return {i: p for i, p in owners.items() if origin(notebooks[i].name).attempt == own} or owners
 
 
 def _folder(entry: Submission) -> str:
@@ -188,10 +182,10 @@ def _stem(name: str) -> str:
     return re.sub(r"(?i)(\.ipynb)?\.\w+$", "", name)
 
 
-def _paths(path: str, extra: Submission) -> list[str]:
+def _as_files(path: str, extra: Submission, data: bytes) -> dict[str, bytes]:
     """Canvas numbers a file that is sent again, so helpers-1.py is also helpers.py."""
     renamed = origin(extra.name).platform.startswith("Canvas")
-    return [path, re.sub(r"-\d+(?=\.\w+$)", "", path) if renamed else path]
+    return {path: data, re.sub(r"-\d+(?=\.\w+$)", "", path) if renamed else path: data}
 
 
 def _on_disk(path: Path, folder: Path) -> _File:

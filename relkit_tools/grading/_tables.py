@@ -8,7 +8,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +16,6 @@ from openpyxl import load_workbook
 from openpyxl.cell import Cell, MergedCell
 
 from relkit.coursework._notebook import normalise
-from relkit_tools._errors import UserError
 from relkit_tools.grading._ipynb import decode
 
 READABLE = (".csv", ".tsv", ".txt", ".xlsx")
@@ -43,10 +42,16 @@ def write(rows: Iterable[Sequence[str | float]], *, semicolons: bool = False) ->
     >>> write([["=1+1", "007", 2.5]], semicolons=True).decode("utf-8-sig")
     "'=1+1;'007;2,5\r\n"
     """
+    cells = ([_cell(value, semicolons) for value in row] for row in rows)
+    return as_csv(cells, ";" if semicolons else ",").encode("utf-8-sig", "replace")
+
+
+def as_csv(rows: Iterable[list[str]], delimiter: str, *, quote_all: bool = False) -> str:
+    """Return the rows as CSV, with each cell as it stands."""
     buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=";" if semicolons else ",")
-    writer.writerows([_cell(value, semicolons) for value in row] for row in rows)
-    return buffer.getvalue().encode("utf-8-sig", "replace")
+    quoting = csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
+    csv.writer(buffer, delimiter=delimiter, quoting=quoting).writerows(rows)  # type: ignore[arg-type]
+    return buffer.getvalue()
 
 
 def _cell(value: str | float, decimal_comma: bool) -> str:
@@ -79,66 +84,9 @@ def id_form(text: str) -> str:
     return re.sub(r"""^(?:['#]|="(?=.*"$))|"$|(?<=\d)[.,]0+$""", "", normalise(text))
 
 
-def refers_to(typed: str, name: str, student_id: str) -> bool:
-    """Tell whether a cell names this submission or its ID, whose leading zeros may be lost."""
-    who, own = id_form(typed), id_form(student_id)
-    return bool(who) and (typed == name or who == own or who == own.lstrip("0"))
-
-
-def question_named(text: str) -> str:
-    """Return "q3" for 3, Q3 or "Question 3", and any other text as it is."""
-    found = re.fullmatch(r"(?i)(?:q|question)?\s*(\d+)(?:[.,]0+)?", text)
-    return f"q{int(found[1])}" if found else text
-
-
-def mark(typed: str, limit: float, where: object) -> float:
-    """Read a mark, with a decimal point or comma."""
-    text = normalise(typed).replace(",", ".").lstrip("'+") if " " not in typed else ""
-    if not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]\d\d)?", text) or float(text) > limit:
-        raise UserError(f"{where}: the mark must be a number from 0 to {limit:g}; got {typed!r}")
-    return float(text)
-
-
-def refuse(faults: Sequence[str]) -> None:
-    """Stop with all the faults in the lecturer's sheets at once, if there are any."""
-    if len(faults) == 1:
-        raise UserError(faults[0])
-    if faults:
-        raise UserError("\n  ".join([f"the sheets have {len(faults)} faults:", *faults]))
-
-
-def named(folder: Path, word: str) -> list[Path]:
-    """Return the readable tables in ``folder`` that have ``word`` in their name."""
-    files = (path for path in sorted(folder.glob("[!.~]*")) if path.is_file())
-    return [p for p in files if word in p.stem.lower() and p.suffix.lower() in READABLE]
-
-
-def read_sheets(
-    paths: list[Path],
-    take: Callable[[Path, str, dict[str, str]], None],
-    needed: Collection[str],
-    any_of: Collection[str] = (),
-) -> list[str]:
-    """Give ``take`` each row with its sheet and place. Return all the faults."""
-    faults = []
-    for path in paths:
-        try:
-            rows = records(path, needed, any_of)
-        except ValueError as error:
-            faults.append(f"{path} cannot be read: {error}")
-            continue
-        for where, cells in rows:
-            try:
-                take(path, where, cells)
-            except UserError as error:
-                faults.append(str(error))
-    return faults
-
-
-def doubt(data: bytes) -> str:
-    """Return a warning if a table's encoding had to be guessed."""
-    remark = "" if data.startswith(b"PK") else decode(data)[1]
-    return remark and f"{remark}. If its text comes out garbled, save it as CSV UTF-8."
+def id_without_zeros(text: str) -> str:
+    """Return an ID's form without the leading zeros, which a spreadsheet may have dropped."""
+    return id_form(text).lstrip("0")
 
 
 def grids(data: bytes) -> list[Grid]:

@@ -6,6 +6,7 @@ began as standard input and output.
 
 from __future__ import annotations
 
+import ast
 import builtins
 import contextlib
 import importlib
@@ -14,16 +15,16 @@ import os
 import pickle
 import queue
 import random
+import re
 import signal
 import sys
 import threading
 import types
 from collections.abc import Iterator
-from typing import IO, Any, NoReturn, TypeAlias
+from typing import IO, NoReturn, TypeAlias
 
 from relkit.coursework import _notebook, check, expect
-from relkit.coursework._values import Function, Unanswered, describe, look_up
-from relkit_tools.grading import _statements
+from relkit.coursework._values import Function, Plain, Unanswered, describe, look_up
 
 #: The grader holds every reply in its own memory. This is room for a million numbers.
 REPLY_BYTES = 2**24
@@ -33,7 +34,13 @@ _WRITTEN_BYTES = 2**28
 #: The name of a method of ``_Student``, and then its arguments.
 Request: TypeAlias = tuple[str, *tuple[object, ...]]
 #: The kind of reply, such as "value" or "error", and whatever that kind carries.
-Reply: TypeAlias = tuple[str, Any]
+Reply: TypeAlias = tuple[str, Plain]
+_OUT_OF_MEMORY = pickle.dumps(("memory", None))
+
+_TIMED = re.compile(r"\s*%%(time|capture|prun)\b.*\n")
+_GOES_ON = re.compile(r"\s|$|#|[)\]}]|(else|elif|except|finally)\b")
+#: Joining pieces takes time as the square of their number, so the rest of a cell stays whole.
+_PIECES_TRIED = 300
 
 
 def main(megabytes: int, seconds: int) -> None:
@@ -64,9 +71,6 @@ def main(megabytes: int, seconds: int) -> None:
             os._exit(0)
         outgoing.write(len(reply).to_bytes(4) + reply)
         outgoing.flush()
-
-
-_OUT_OF_MEMORY = pickle.dumps(("memory", None))
 
 
 def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[Request]) -> None:
@@ -127,7 +131,7 @@ class _Student:
         return "value", named[0] if named else self._drawn[-1][1]
 
     def split(self, text: str) -> Reply:
-        return "value", _statements.split(text)
+        return "value", _split(text)
 
     def statement(self, text: str, untouched: bool) -> Reply:
         self._skipped = []
@@ -213,3 +217,51 @@ def _no_input(prompt: object = "") -> NoReturn:
 
 def _ignore(*args: object, **kwargs: object) -> None:
     """Stand in for IPython's display()."""
+
+
+def _split(cell: str) -> list[str]:
+    r"""Return the source of each top-level statement. A piece that is not Python stays as it is.
+
+    They run one at a time, so that one which fails or is stopped costs only itself.
+
+    >>> _split("import a, b\nx = = 1\nif x:\n    y = 2")
+    ['import a', 'import b', 'x = = 1', 'if x:\n    y = 2']
+    """
+    cell = cell[timed.end() :] if (timed := _TIMED.match(cell)) else cell
+    if (whole := _parsed(cell)) is not None:
+        return whole
+    from IPython.core.inputtransformer2 import TransformerManager
+
+    cell = TransformerManager().transform_cell(cell)
+    return _parsed(cell) or list(_salvaged(cell))
+
+
+def _parsed(text: str) -> list[str] | None:
+    try:
+        return [ast.unparse(one) for node in ast.parse(text).body for one in _single(node)]
+    except (SyntaxError, ValueError, RecursionError):
+        return None
+
+
+def _single(node: ast.stmt) -> Iterator[ast.stmt]:
+    if isinstance(node, ast.Import):
+        yield from (ast.Import([name]) for name in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        yield from (ast.ImportFrom(node.module, [name], node.level) for name in node.names)
+    else:
+        yield node
+
+
+def _salvaged(cell: str) -> Iterator[str]:
+    """Cut the cell wherever a line starts at the margin, and join pieces until they parse."""
+    pieces: list[str] = []
+    for line in cell.splitlines(keepends=True):
+        if pieces and (_GOES_ON.match(line) or len(pieces) >= _PIECES_TRIED):
+            pieces[-1] += line
+        else:
+            pieces.append(line)
+    while pieces:
+        joined = ((n, _parsed("".join(pieces[:n]))) for n in range(1, len(pieces) + 1))
+        count, found = next((x for x in joined if x[1] is not None), (1, [pieces[0].strip()]))
+        yield from found or ()
+        del pieces[:count]

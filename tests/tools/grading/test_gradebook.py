@@ -14,10 +14,10 @@ from openpyxl import Workbook
 from tools.grading.notebooks import fill, rows, run, submission
 
 from relkit_tools._errors import UserError
-from relkit_tools.grading import _adjustments, _autograder, _submissions, _tables
+from relkit_tools.grading import _autograder, _sheets, _submissions, _tables
 from relkit_tools.grading._gradebook import open_roster
 from relkit_tools.grading._marking import Outcome, Result
-from relkit_tools.grading._reports import Report
+from relkit_tools.grading._results import Report
 
 CLASS = [(f"Given{i}", f"Fámily{i}", f"{i:05d}") for i in range(1, 31)]
 
@@ -313,9 +313,9 @@ def test_a_roster_that_cannot_be_used_says_why(hw, data, message):
     ],
 )
 def test_a_slip_in_an_adjustment_is_named(hw, tmp_path, row, message):
-    (tmp_path / "adjustments.csv").write_bytes(_tables.write([_adjustments.HEADINGS, row]))
+    (tmp_path / "adjustments.csv").write_bytes(_tables.write([_sheets.ADJUSTMENT_HEADINGS, row]))
     with pytest.raises(UserError, match=f"row 2: .*{message}"):
-        _adjustments.read(tmp_path, _autograder.load(hw))
+        _sheets.read_adjustments(tmp_path, _autograder.load(hw))
 
 
 def test_each_sender_has_one_row_and_the_platforms_own_files_have_none(tmp_path):
