@@ -16,7 +16,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from relkit.core.checks import as_float, integer, real, warn
 from relkit.core.limits import Limit
-from relkit.core.numbers import Times, is_array, unwrapped
+from relkit.core.numbers import Times, is_array, np, unwrapped
 from relkit.lifetimes.integration import (
     TOLERANCE,
     Function,
@@ -191,8 +191,6 @@ def with_limit(times: list[float], values: list[_T], limit: _T) -> list[_T]:
 def read_times(t: object) -> tuple[list[float], Callable[[list[float]], Any]]:
     """Return the checked times in ``t``, and a function that gives answers the form of ``t``."""
     if hasattr(t, "__array__") and not isinstance(t, numbers.Number):
-        import numpy as np
-
         array = np.asarray(unwrapped(t))
         if array.dtype == object:
             array = np.reshape([_time("each t", x) for x in array.ravel()], array.shape)

@@ -20,7 +20,7 @@ from itertools import pairwise
 from typing import Any, TypeAlias
 
 from relkit.core.checks import probability, shown, warn
-from relkit.core.numbers import Floats, is_real
+from relkit.core.numbers import Floats, is_real, np
 from relkit.lifetimes.base import Law, Tails
 from relkit.lifetimes.distributions import Fixed
 from relkit.lifetimes.integration import TOLERANCE, IntegratedDensity, Stretch, ToleranceWarning
@@ -338,7 +338,7 @@ class _Scipy:
         start, end = self._family._get_support(*shapes)
         x = (t - float(loc)) / float(scale)
         try:
-            with sys.modules["numpy"].errstate(all="ignore"):
+            with np.errstate(all="ignore"):
                 return float(self._family._pdf(x, *shapes) / scale) if start <= x <= end else 0.0
         except ArithmeticError:
             return 0.0
@@ -421,8 +421,6 @@ class _Fitted:
 
     def cdf(self, times: Sequence[float]) -> Floats:
         """Return F."""
-        import numpy as np
-
         values = self._ask(self._names[1], times)
         return -np.expm1(-values) if self._names == _LIFELINES else values
 
@@ -433,8 +431,6 @@ class _Fitted:
 
     def ppf(self, shares: Sequence[float]) -> Floats:
         """Return the times at which F reaches the ``shares``, by bisection on their logarithms."""
-        import numpy as np
-
         low, width = np.full(len(shares), -_LATEST), 2 * _LATEST
         for _ in range(_HALVINGS):
             width /= 2
@@ -442,8 +438,6 @@ class _Fitted:
         return np.asarray(np.exp(low))
 
     def _ask(self, method: str, times: Sequence[float]) -> Floats:
-        import numpy as np
-
         options = {"show_plot": False} if self._names == _RELIABILITY else {}
         values = getattr(self._model, method)(np.minimum(times, self._end), **options)
         return np.asarray(values, dtype=float).reshape(len(times))

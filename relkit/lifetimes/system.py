@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, cast
 from relkit.core import cached_property, numbers
 from relkit.core.components import Components, from_pairs
 from relkit.core.limits import Limit
+from relkit.core.numbers import np
 from relkit.lifetimes.base import FEW_KINKS, Law, Tails
 
 if TYPE_CHECKING:
@@ -73,8 +74,6 @@ class SystemLifetime(Law):
         """Yield the components' probabilities at each time, or at all of them in one batch."""
         p, q = ([tails[law][side] for law in self._laws] for side in (0, 1))
         if batch and len(p[0]) >= _SHORTEST_BATCH and numbers.has_numpy():
-            import numpy as np
-
             yield from_pairs(self._structure.n, list(np.array(p)), list(np.array(q)))
             return
         for works, fails in zip(zip(*p, strict=True), zip(*q, strict=True), strict=True):

@@ -24,7 +24,7 @@ from typing import Any, TypeAlias
 from relkit.core.checks import refuse_overflow, shown
 from relkit.core.components import Finish, Kind, from_pairs, read
 from relkit.core.limits import Limit, effort
-from relkit.core.numbers import Floats, is_array, is_real, is_symbolic, widened
+from relkit.core.numbers import Floats, is_array, is_real, is_symbolic, np, widened
 
 #: An int, a Fraction or a float, which may be infinite.
 Level: TypeAlias = Any
@@ -233,8 +233,6 @@ def possible(p: Probability) -> bool:
 
 def as_curves(probabilities: Sequence[Probability]) -> list[Floats]:
     """Return read-only arrays of one shape. A number among the curves is the same at all times."""
-    import numpy as np
-
     shapes = sorted({p.shape for p in probabilities if is_array(p)})
     if len(shapes) > 1:
         raise ValueError(

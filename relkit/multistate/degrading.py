@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from relkit.core.checks import integer, shown, warn
 from relkit.core.limits import Limit
-from relkit.core.numbers import Times, is_sequence
+from relkit.core.numbers import Times, is_labelled, is_sequence
 from relkit.lifetimes.base import Law, read_times
 from relkit.lifetimes.foreign import as_laws
 from relkit.lifetimes.integration import TOLERANCE, checked_tolerance
@@ -92,9 +92,9 @@ def listed(name: str, values: Iterable[_T], of: str) -> list[_T]:
     return entries
 
 
-def warn_if_shuffled(name: str, values: Any) -> None:
+def warn_if_shuffled(name: str, values: object) -> None:
     """Warn of a pandas column whose order matters, and whose labels 0, 1, ... give another."""
-    labels = list(values.index) if hasattr(values, "iloc") else []
+    labels = list(values.index) if is_labelled(values) else []
     in_order = list(range(len(labels)))
     if labels != in_order and set(labels) == set(in_order):
         warn(

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from relkit.core import numbers
 from relkit.core.checks import refuse_overflow
 from relkit.core.limits import Limit
-from relkit.core.numbers import Floats
+from relkit.core.numbers import Floats, np
 from relkit.multistate.composition import (
     COARSER,
     LAST_BITS,
@@ -106,8 +106,6 @@ def _scale(levels: list[Level]) -> float | None:
 
 def _convolve(parts: list[tuple[list[int], tuple[float, ...]]]) -> Floats:
     """Multiply polynomials, each given by its powers and their coefficients."""
-    import numpy as np
-
     parts = sorted(parts, key=lambda part: part[0][-1])  # the product stays short for longest
     products, length = 0, 1
     for powers, _ in parts:

@@ -24,6 +24,7 @@ from relkit.core.numbers import (
     is_narrow,
     is_sequence,
     is_symbolic,
+    np,
     unwrapped,
 )
 from relkit.multistate.composition import (
@@ -406,8 +407,6 @@ def _expanded(value: Probability) -> Probability:
 def _times(p: Probability, x: Level) -> Probability:
     """Multiply, without letting a float level round the coefficients of a formula."""
     if is_array(p):
-        import numpy as np
-
         # At a time when an infinite level is impossible, it adds nothing.
         return p * np.where(p > 0, float(x), 0.0)
     return p * (exact(x) if is_symbolic(p) else x)
@@ -426,8 +425,6 @@ def _each(
         return [finish(tail(level(f"{name}[{i}]", x))) for i, x in enumerate(limit)]
     if not is_array(limit):
         return finish(tail(level(name, limit)))
-    import numpy as np
-
     answers = np.array([finish(tail(level(name, x))) for x in limit.ravel()])
     times = answers.shape[1:]  # () unless the answers are curves
     if limit.size > 1 and times == limit.shape:
@@ -505,8 +502,6 @@ def _checked_curves(
 
 def _curve(name: str, p: Probability) -> Probability:
     """Return a user's curve as a new array. A number may stand beside curves."""
-    import numpy as np
-
     if not is_sequence(p):
         return probability(name, p)
     curve = checked_array(name, p if is_array(p) else np.array(list(p), dtype=object))
@@ -517,8 +512,6 @@ def _curve(name: str, p: Probability) -> Probability:
 
 def _first_point(where: Probability) -> str:
     """Name the first point at which an array of bools is true, for a message."""
-    import numpy as np
-
     return f"point {np.argwhere(where)[0].tolist()} of the curves"
 
 

@@ -177,7 +177,7 @@ class MultistateVoting(Generic[Answer]):
         return KOutOfN(k, len(self._components)).lifetime([c.at_least(j) for c in self._components])
 
     def _level(self, name: str, pair: Any) -> Level:
-        if hasattr(pair, "iloc") and set(pair.index) == {"k", "j"}:  # a row of a table
+        if is_labelled(pair) and set(pair.index) == {"k", "j"}:  # a row of a table
             pair = pair[["k", "j"]]
         try:
             k, j = list(pair) if is_sequence(pair) else []

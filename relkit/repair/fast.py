@@ -17,12 +17,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from relkit.core import numbers
 from relkit.core.limits import Limit
-from relkit.core.numbers import Floats
+from relkit.core.numbers import Floats, np
 from relkit.repair import chain
 from relkit.repair.chain import Rate, Rows, Vector
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
 Kind: TypeAlias = Literal["float", "exact", "symbolic"]
@@ -281,16 +280,12 @@ class _OnArrays(Transient):
     """The same, with the arithmetic in numpy. Far-off states' probabilities may underflow to 0."""
 
     def __init__(self, rows: Rows) -> None:
-        import numpy as np
-
         super().__init__(rows)
         self._from, self._to, self._probability = map(np.array, zip(*self._ticks, strict=True))
         # A tick pays for its calls to numpy, and then little per move. Products are quicker still.
         self._tick_cost, self._product_cost = 200 + len(self._ticks) / 8, self._size**3 / 800
 
     def _uniformised(self, start: Vector, mean: float) -> Vector:
-        import numpy as np
-
         total, term, k = np.array(start), np.array(start), 0
         with np.errstate(under="ignore"):
             while k < mean or (term > chain.NEGLIGIBLE * total).any():
@@ -300,8 +295,6 @@ class _OnArrays(Transient):
             return list((total / total.sum()).tolist())
 
     def _short_step(self, mean: float) -> Matrix:
-        import numpy as np
-
         tick, total = np.zeros((self._size, self._size)), np.eye(self._size)
         tick[self._from, self._to] = self._probability
         with np.errstate(under="ignore"):
@@ -310,8 +303,6 @@ class _OnArrays(Transient):
             return total / total.sum(axis=1, keepdims=True)
 
     def _product(self, rows: Matrix, matrix: Floats) -> Matrix:
-        import numpy as np
-
         with np.errstate(under="ignore"):
             product = np.asarray(rows) @ matrix
             return product / product.sum(axis=1, keepdims=True)
@@ -349,8 +340,6 @@ def frontal(rows: Rows) -> tuple[Vector, Vector] | None:
     >>> frontal([{1: 1.0}, {0: 3.0}])[0]
     [0.75, 0.25]
     """
-    import numpy as np
-
     # An extra state pours probability into the start. It stays, with one of each closed class.
     outside, ends = len(rows), _one_of_each_closed_class(rows)
     leaving = sorted(set(range(outside)) - set(ends), reverse=True)
@@ -389,8 +378,6 @@ def _one_of_each_closed_class(rows: Rows) -> list[int]:
 
 def _plan(rows: Rows, place: States, leaving: int) -> list[_Batch] | None:
     """Return the batches that remove the first ``leaving`` states, unless they are too large."""
-    import numpy as np
-
     sources = place[[i for i, row in enumerate(rows) for _ in row]]
     targets = place[[j for row in rows for j in row]]
     rates = np.array([rate for row in rows for rate in row.values()])
@@ -414,8 +401,6 @@ def _plan(rows: Rows, place: States, leaving: int) -> list[_Batch] | None:
 
 def _remove_states(batches: list[_Batch]) -> tuple[list[tuple[Floats, Floats]], Floats]:
     """Return each batch's shares and total rates out, and the rates among the states that stay."""
-    import numpy as np
-
     removed = []
     left_over, left_rates = batches[0].front[:0], np.zeros((0, 0))
     for size, front, sources, targets, rates in batches:
@@ -447,8 +432,6 @@ def _restore_states(
     A weight too small for a float is harmless, unless states beyond it are far likelier again. So
     what underflow might have lost is passed on in the same way as the weights, and compared.
     """
-    import numpy as np
-
     stayed = count - sum(batch.size for batch in batches)
     weights, lost = np.eye(count, stayed, stayed - count), np.zeros(count)
     for batch, (shares, totals) in zip(reversed(batches), reversed(removed), strict=True):

@@ -14,7 +14,7 @@ import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from itertools import pairwise
 from statistics import geometric_mean
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from relkit.core.checks import integer, positive, probability, real, refuse_overflow, shown, warn
 from relkit.core.inputs import Names
@@ -194,7 +194,7 @@ def _average(function: Callable[[float], float], end: float, quickest: float) ->
         panels += [panel(low, (low + high) / 2), panel((low + high) / 2, high)]
 
 
-def _groups(beta: Any, n: int, names: Names) -> dict[frozenset[int], float]:
+def _groups(beta: Mapping[Hashable, object], n: int, names: Names) -> dict[frozenset[int], float]:
     """Return the beta of each group, with the group as its parts' numbers."""
     numbers = {name: i for i, name in enumerate(names or ())}
 
