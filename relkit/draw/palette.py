@@ -7,9 +7,6 @@ in their dashes. ``use_style`` hands the palette to matplotlib.
 import os
 import sys
 
-from relkit.draw._page import INK, PAPER, PLOTS_VARIABLE
-from relkit.draw._plots import as_svg
-
 __all__ = [
     "BLUE",
     "DASHES",
@@ -34,6 +31,9 @@ PURPLE = "#c2669a"
 ORANGE = "#cc8a00"
 SKY = "#56b4e9"
 GREY = "#8a8f98"
+#: For SVG only: the colours of the page's text and background, whatever its theme.
+INK = "currentColor"
+PAPER = "var(--pst-color-background, var(--jp-layout-color0, Canvas))"
 
 WORKING = BLUE
 FAILED = RED
@@ -41,6 +41,9 @@ FAILED = RED
 #: Colours and dash patterns for successive curves.
 SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
 DASHES = ((), (6, 3), (2, 2), (8, 3, 2, 3), (12, 3), (4, 4))
+
+#: Set while the book is built, to the "module:function" that turns a matplotlib figure into HTML.
+PLOTS_VARIABLE = "RELKIT_PLOTS_AS_SVG"
 
 
 def use_style() -> None:
@@ -81,10 +84,12 @@ def use_style() -> None:
         matplotlib.rc(ticks, labelsize=10.5, **{"major.size": 0, "minor.size": 0, "major.pad": 6})
     if in_browser:
         return
-    if os.environ.get(PLOTS_VARIABLE):
+    if writer := os.environ.get(PLOTS_VARIABLE):
+        from pkgutil import resolve_name
+
         from matplotlib.figure import Figure
 
-        Figure._repr_html_ = as_svg  # type: ignore[method-assign, assignment]
+        Figure._repr_html_ = resolve_name(writer)  # type: ignore[method-assign]
         return
     from IPython.core.getipython import get_ipython
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from html import escape
 from typing import TypeAlias
 
-from relkit.draw._page import LARGEST_SCALE, TYPEFACE
 from relkit.draw.markup import scrolling
 from relkit.draw.palette import FAILED, INK, PAPER, WORKING
 
@@ -16,6 +15,12 @@ __all__ = ["Svg"]
 Point: TypeAlias = tuple[float, float]
 Style: TypeAlias = str | float
 
+#: A notebook may lack the book's face. Its own is then scaled to the same height of an x.
+TYPEFACE = (
+    "font-family:var(--rk-sans,sans-serif);font-size-adjust:0.486;text-rendering:geometricPrecision"
+)
+#: How far a drawing grows in a wide column.
+LARGEST_SCALE = 1.2
 _SMALLEST_SCALE = 0.85  # below this the labels are under 10 pixels, so a wide drawing scrolls
 _ENLARGED = 13 / 12  # the book's face is narrow: at 13 pixels it fills the room of another's 12
 _PHONE_WIDTH = 440

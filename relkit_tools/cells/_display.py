@@ -8,7 +8,7 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any, TypeAlias
 
-from relkit.draw._plots import as_svg
+from relkit_tools.cells._plots import as_svg
 
 try:  # the site carries this one module of IPython's, so that values read as in a notebook
     from IPython.lib.pretty import pretty

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.figure import Figure
 
-from relkit.draw._plots import as_svg
+from relkit_tools.cells._plots import as_svg
 
 
 def labels(figure):

@@ -8,7 +8,8 @@ from html import escape, unescape
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from relkit.draw._page import INK, LARGEST_SCALE, PAPER, TYPEFACE
+from relkit.draw.palette import INK, PAPER
+from relkit.draw.svg import LARGEST_SCALE, TYPEFACE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
