@@ -124,11 +124,7 @@ class Marks:
     ) -> list[Report]:
         """Return each submission's marks, and store what the sheets' rows were found to be for."""
         owners = {name: self._owners(name, result) for name, result in results.items()}
-        credits = _credits(results, owners, students)
-        for name, ids in credits.ids.items():
-            for row in self._adjustments:
-                if row.what == LEAVE_OUT and row.names(name, ids):
-                    self.left_out.setdefault(name, f"left out: {row.reason}")
+        credits = self._credit_and_leave_out(results, owners, students)
         members = [m for name, m in self.group.members.items() if name not in self.left_out]
         if not members:
             raise UserError("adjustments.csv leaves out every submission")
@@ -144,6 +140,23 @@ class Marks:
         self._made_for.save(list(self.group.members))
         self.group.save()
         return reports
+
+    def _credit_and_leave_out(
+        self, results: dict[str, Result], owners: _Rows, students: ClassList | None
+    ) -> Credits:
+        """Credit the submissions. One that is left out casts no doubt on whose the others are."""
+        credits = _credits(results, owners, students)
+        while leaving := {
+            name: f"left out: {row.reason}"
+            for name, ids in credits.ids.items()
+            for row in reversed(self._adjustments)  # the first row's reason stands
+            if row.what == LEAVE_OUT and name not in self.left_out and row.names(name, ids)
+        }:
+            self.left_out |= leaving
+            kept = {name: rows for name, rows in owners.items() if name not in self.left_out}
+            earlier, credits = credits, _credits(results, kept, students)
+            credits.ids = earlier.ids | credits.ids
+        return credits
 
     def _owners(self, name: str, result: Result) -> list[Adjustment]:
         rows = (row for row in self._adjustments if row.what == BELONGS_TO)

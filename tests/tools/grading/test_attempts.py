@@ -199,3 +199,13 @@ def test_an_added_mark_that_names_a_file_goes_to_that_file(course, earning):
     (course.marks / "written-extra.csv").write_text(sheet)
     course.again("first")
     assert course.column("q3") == ["0", "4"]
+
+
+def test_work_that_is_left_out_casts_no_doubt_on_a_strangers_credit(course, hw):
+    """Neither sender is on the roster by that name, and both typed Bo Ray's ID."""
+    his, hers = (f"{x}_assignsubmission_file/hw.ipynb" for x in ("Robert Ray_8", "Di Vale_9"))
+    files = {his: submission(hw, "1002"), hers: submission(hw, "1002", q1=None)}
+    assert course.send(files) == []
+    course.adjust(f"{hers},leave out,,Not ours", "1002,penalty,1,Late")
+    assert course.again() == course.column("total") == ["4"]
+    assert course.column("credited to") == ["1002"]
