@@ -25,7 +25,7 @@ from browser import driving  # noqa: E402
 DEFAULT_GOAL_MS, WORST_GOAL_MS = 100, 1000
 START_GOAL_MS = 1500
 MOST_CORNERS = 40  # their number doubles with each control
-LOADS = 5
+LOADS = 9
 #: The baseline: an empty page, whose worker only starts the site's own Pyodide.
 BARE_PAGE = b"""<!doctype html><script>
 new Worker("bare.js", { type: "module" }).onmessage = () => performance.mark("explorers-live");

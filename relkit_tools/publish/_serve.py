@@ -6,13 +6,16 @@ import gzip
 import io
 import sys
 from functools import lru_cache, partial
+from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from relkit_tools._errors import UserError
+from relkit_tools.publish._versioned import is_versioned
 
 _COMPRESSED = {".css", ".html", ".ipynb", ".js", ".json", ".mjs", ".svg", ".wasm"}
+_YEAR = 365 * 24 * 3600  # in seconds
 
 
 class _Handler(SimpleHTTPRequestHandler):
@@ -44,6 +47,12 @@ class _Handler(SimpleHTTPRequestHandler):
             self.send_header("Content-Length", str(len(content)))
         self.end_headers()
         return io.BytesIO(content)
+
+    def send_response(self, code: int, message: str | None = None) -> None:
+        """Let a browser keep the files of the versioned folder, without asking for them again."""
+        super().send_response(code, message)
+        if code == HTTPStatus.OK and is_versioned(self.path):
+            self.send_header("Cache-Control", f"max-age={_YEAR}, immutable")
 
     def log_message(self, format: str, *args: object) -> None:
         """Keep the terminal quiet."""

@@ -27,6 +27,11 @@ def folders(site: Path) -> list[Path]:
     return [path for path in site.glob("*") if re.fullmatch(_PLAIN + _DIGEST, path.name)]
 
 
+def is_versioned(address: str) -> bool:
+    """Tell whether an address is in a versioned folder, where no file ever changes."""
+    return bool(re.match(f"[^?]*/{_PLAIN}{_DIGEST}/", address))
+
+
 @contextmanager
 def static_folder(site: Path) -> Iterator[Path]:
     """Yield ``_static`` to be filled. Then give it its version, there and in every page."""

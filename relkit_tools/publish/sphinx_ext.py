@@ -19,10 +19,10 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ExtensionError
 
-from relkit.draw._page import PLOTS_VARIABLE
-from relkit.draw._plots import UNDESCRIBED
+from relkit.draw.palette import PLOTS_VARIABLE
 from relkit.explore.core import BUILD_VARIABLE
 from relkit_tools._sources import PACKAGE, PDF, own_code, repository_url
+from relkit_tools.cells._plots import UNDESCRIBED
 from relkit_tools.publish import (
     _cells,
     _faults,
@@ -45,20 +45,15 @@ __all__ = ["setup"]
 
 #: The branch that the Pages workflow publishes to; Colab and Binder read the notebooks there.
 _SITE_BRANCH = "gh-pages"
-_START = """
-<script data-worker="ADDRESS">
-window.relkitWorker = new Promise((resolve) => {
-  const worker = new Worker(document.currentScript.dataset.worker, { type: "module" });
-  worker.onmessage = ({ data }) => resolve(data.ready && worker);
-  worker.onerror = (event) => (event.preventDefault(), resolve(null));
-}).catch(() => null);
-</script>"""
 # The theme's templates add these to every page. Its icons are in a font as well, and the search
 # is Pagefind's.
 _UNUSED = re.compile(
     r'<script [^>]*src="[^"]*\b(fontawesome|searchtools|searchindex|language_data)\.js'
     r"[^>]*></script>"
 )
+# Once a page has loaded, the theme's script measures every block of code, even in closed folds, to
+# give the wide ones a tab stop. That lays the page out a dozen times, and book.js does it too.
+_TAB_STOPS = re.compile(r',"complete"===document\.readyState\?(\w+)\(\):[\w.]+\("load",\1\)')
 _MENDED = {
     'role="doc-biblioentry"': 'role="listitem"',  # ARIA has withdrawn docutils' role for citations
     # book.css has forms for a chapter's objectives, and for the first word of a proof.
@@ -93,7 +88,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
 
 
 def _configure(app: Sphinx, config: Config) -> None:
-    os.environ[BUILD_VARIABLE] = os.environ[PLOTS_VARIABLE] = "1"  # the kernels inherit them
+    # The kernels inherit these.
+    os.environ[BUILD_VARIABLE] = "1"
+    os.environ[PLOTS_VARIABLE] = "relkit_tools.cells._plots:as_svg"
     _own_code.prefer(Path(app.srcdir))
     config.html_favicon = str(PACKAGE / "publish/static/icon.svg")
     app.add_css_file("relkit/view.css")
@@ -212,7 +209,8 @@ def _add_scripts(
         # Before the style sheets, which any later script would have to wait for.
         worker = context["pathto"]("_static/relkit/worker.js", 1)
         address = f"{worker}?import={','.join(modules)}"
-        context["metatags"] += _START.replace("ADDRESS", address)
+        start = (PACKAGE / "publish/templates/start.js").read_text(encoding="utf-8")
+        context["metatags"] += f'<script data-worker="{address}">{start}</script>'
     if 'id="rk-cells"' in body:
         app.add_js_file("relkit/explorer.js", loading_method="defer", priority=10)
         app.add_js_file("relkit/cells.js", loading_method="defer")
@@ -221,10 +219,13 @@ def _add_scripts(
 def _mend_theme(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
 ) -> None:
-    # Jupyter Book always adds Thebe, which logs an error even when it is not used.
-    for files in (context["script_files"], context["css_files"]):
-        files[:] = [
-            x for x in files if not re.search("(?i)thebe|mathjax", f"{x.filename} {x.attributes}")
+    # Jupyter Book always adds these. Thebe logs an error even when it is not used.
+    unused = "(?i)thebe|mathjax|sphinx_highlight"
+    if "sd-" not in context.get("body", ""):  # an edition may have sphinx-design's cards or tabs
+        unused += "|sphinx-design|design-tabs"
+    for files in ("script_files", "css_files"):
+        context[files] = [
+            x for x in context[files] if not re.search(unused, f"{x.filename} {x.attributes}")
         ]
     if "body" in context:
         for pattern, replacement in _MENDED.items():
@@ -249,6 +250,9 @@ def _write_static(app: Sphinx, static: Path) -> None:
             shutil.copyfile(font, static / "fonts" / font.name)
     for path in [*site.glob("*.html"), *(site / f"{name}.html" for name in app.env.found_docs)]:
         path.write_text(_UNUSED.sub("", path.read_text(encoding="utf-8")), encoding="utf-8")
+    theme = static / "scripts/pydata-sphinx-theme.js"
+    if theme.exists():
+        theme.write_text(_TAB_STOPS.sub("", theme.read_text(encoding="utf-8")), encoding="utf-8")
     if faults := _math.typeset(site):
         raise ExtensionError("\n".join(["MathJax cannot set these formulas:", *faults]))
     _search.index(site, [f"{name}.html" for name in sorted(app.env.found_docs)])

@@ -191,11 +191,12 @@ class Tab:
             self.errors.append(f"{message.text} {message.location['url']}")
 
     def open(self, url):
-        """Load a page and wait until its fonts are in and its explorers have started."""
+        """Load a page and wait for its fonts, its explorers and the last of its layout."""
         self.page.goto(url)
         self.page.evaluate("async () => { await document.fonts.ready; }")
         waiting = (
-            '.rk-explorer[data-source^="relkit"]:is([data-state=static], [data-state=loading])'
+            '.rk-explorer[data-source^="relkit"]:is([data-state=static], [data-state=loading]), '
+            ".rk-starting"
         )
         self.page.wait_for_function("s => !document.querySelector(s)", arg=waiting)
         return self.page

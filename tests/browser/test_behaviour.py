@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import struct
 
 import pytest
 from browser import driving
@@ -38,6 +39,20 @@ def test_without_its_snapshot_python_boots_plainly(tab, site, tmp_path, snapshot
         assert "probability 0.271" in explorer.inner_text()
 
 
+def test_a_snapshot_may_have_outgrown_pythons_first_memory(tab, site, tmp_path):
+    name, page_bytes = "_static/relkit/snapshot.bin", 65536
+    old = gzip.decompress(driving.located(site, name).read_bytes())
+    count, header_bytes = struct.unpack_from("<II", old)
+    numbers = struct.unpack_from(f"<{count}I", old, 8)
+    index = struct.pack(f"<{count + 3}I", count + 1, header_bytes, *numbers, numbers[-1] + 100)
+    grown = gzip.compress(index + old[8 + 4 * count :] + bytes(page_bytes), 1)
+    with driving.served(driving.variant(site, tmp_path / "site", {name: grown})) as url:
+        explorer = tab.open(f"{url}book/index.html").locator(".rk-explorer").first
+        driving.move(explorer, {"extra": 0})
+        assert "probability 0.271" in explorer.inner_text()
+    assert not [address for address in tab.requests if ".zip" in address]
+
+
 def test_a_first_visit_is_small_and_needs_only_the_snapshot(tab, site, url):
     finished = []
     tab.context.on("requestfinished", lambda request: finished.append(request))
@@ -55,7 +70,7 @@ def test_a_second_visit_finds_its_files_in_the_cache(tab, url):
     entries = "performance.getEntriesByType('resource').map(x => [x.name, x.transferSize])"
     scripts = [size for name, size in page.evaluate(entries) if ".js" in name]
     assert scripts
-    assert max(scripts) < 1000
+    assert max(scripts) == 0  # not even a question to the server
 
 
 def test_a_page_opened_as_a_file_says_how_to_serve_it(tab, site):
@@ -81,6 +96,40 @@ def test_the_page_does_not_wait_for_python_and_remembers_an_early_move(tab, url)
     held[0].continue_()
     expect(tab.page.locator(".rk-result").first).to_contain_text("probability 0.271")
     expect(tab.page.locator(".rk-view").first).to_have_css("opacity", "1")
+
+
+def test_a_chapter_is_laid_out_whole_although_python_never_comes(tab, url):
+    heights = "[...document.querySelectorAll('article section')].map(x => x.offsetHeight)"
+    ordinary = tab.open(f"{url}book/04-consecutive.html#summary").evaluate(heights)
+    tab.page.goto("about:blank")
+    tab.context.route("**/snapshot.bin*", lambda route: None)
+    tab.page.goto(f"{url}book/04-consecutive.html")
+    expect(tab.page.locator("#exercises")).to_have_css("content-visibility", "visible")
+    expect(tab.page.locator(".rk-laid-out#exercises")).to_be_visible()
+    assert tab.page.evaluate(heights) == pytest.approx(ordinary, rel=0.1)
+
+
+def test_a_link_followed_while_the_page_starts_arrives_at_its_section(browser, url):
+    context = browser.new_context(viewport=driving.DESKTOP)  # which scrolls smoothly
+    context.route("**/snapshot.bin*", lambda route: None)
+    context.add_init_script(
+        """addEventListener("load", () => {
+            window.wasStarting = document.documentElement.matches(".rk-starting");
+            setTimeout(() => document.querySelector('.bd-toc a[href="#summary"]').click());
+        })"""
+    )
+    page = context.new_page()
+    page.goto(f"{url}book/04-consecutive.html")
+    expect(page.locator(".rk-laid-out#exercises")).to_be_attached()
+    expect(page.locator("#summary h2")).to_be_in_viewport()
+    assert page.evaluate("wasStarting")
+    context.close()
+
+
+def test_the_theme_leaves_the_tab_stops_to_the_book(site):
+    """If a new theme words this differently, it will lay out every section as the page starts."""
+    script = driving.located(site, "_static/scripts/pydata-sphinx-theme.js").read_text()
+    assert 'addEventListener("load"' not in script
 
 
 def test_stale_requests_are_dropped(tab, url):

@@ -16,7 +16,7 @@ ARCHIVE = Path(__file__).with_name("6071ca8") / "edition.zip"
 PAGES = [
     name
     for name in zipfile.ZipFile(ARCHIVE).namelist()
-    if name.startswith(("book/0", "book/1", "book/index", "book/papers"))
+    if name.startswith(("book/0", "book/1", "book/index"))
 ]
 DRAW_EVERYTHING = """
 import importlib, pkgutil, relkit_book

@@ -11,14 +11,12 @@ export async function bytes(name) {
 
 const instantiate = WebAssembly.instantiateStreaming;
 
-/** Start Pyodide. It waits for `prepare`, which is given its memory before any code has run. */
-export function boot(folder, options = {}, prepare = () => {}) {
+/** Start Pyodide from one of the site's folders. */
+export function boot(folder, options = {}) {
   return new Promise((resolve, reject) => {
     WebAssembly.instantiateStreaming = async (...parts) => {
       try {
-        const result = await instantiate(...parts);
-        await prepare(result.instance.exports.memory);
-        return result;
+        return await instantiate(...parts);
       } catch (error) {
         reject(error); // Pyodide would only log it, and then wait for ever
         return new Promise(() => {});

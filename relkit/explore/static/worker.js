@@ -1,4 +1,5 @@
 // Runs the explorers' Python off the main thread. One worker serves a whole page.
+import "./pyodide/pyodide.mjs"; // now, so that it asks for its WebAssembly before the unpacking begins
 import { boot, bytes, install } from "./python.js";
 import { restore } from "./snapshot.js";
 

@@ -9,6 +9,7 @@ import { gzipSync } from "node:zlib";
 
 const [indexURL, archive, out] = process.argv.slice(2);
 const name = basename(archive);
+const PAGE_BYTES = 65536; // the unit in which WebAssembly's memory grows
 const { loadPyodide } = await import(pathToFileURL(join(indexURL, "pyodide.mjs")));
 
 const IMPORTS = {
@@ -63,11 +64,14 @@ WebAssembly.instantiate = async (...parts) => {
 /** Return snapshot.bin, in the form that the explorers' snapshot.js describes. */
 function packed(python) {
   const image = python.makeMemorySnapshot();
-  const memoryAt = image.length - python._module.HEAPU8.length;
-  const filled = freshMemory.findLastIndex((byte) => byte !== 0) + 1;
-  for (let i = 0; i < filled; i++) image[memoryAt + i] ^= freshMemory[i];
-  const header = Uint32Array.of(image.length, memoryAt, filled);
-  return gzipSync(Buffer.concat([new Uint8Array(header.buffer), image]), { level: 9 });
+  const header = image.subarray(0, image.length - python._module.HEAPU8.length);
+  const memory = image.subarray(header.length);
+  const page = (bytes, number) => bytes.subarray(number * PAGE_BYTES, (number + 1) * PAGE_BYTES);
+  const last = memory.length / PAGE_BYTES - 1;
+  const stored = (number) => number === last || Buffer.compare(page(memory, number), page(freshMemory, number)) !== 0;
+  const numbers = [...Array(last + 1).keys()].filter(stored);
+  const index = new Uint8Array(Uint32Array.of(numbers.length, header.length, ...numbers).buffer);
+  return gzipSync(Buffer.concat([index, header, ...numbers.map((number) => page(memory, number))]), { level: 9 });
 }
 
 const python = await start(archive, IMPORTS[name]);

@@ -1,9 +1,10 @@
-// Fits formulas to the page. Marks whatever else scrolls sideways, and lets the keyboard reach it.
+// Finishes a page's layout, and fits its formulas. Marks whatever else scrolls sideways, and lets the keyboard reach it.
 (() => {
   "use strict";
 
   const SLIGHTLY = 0.85; // a formula that fits at this size reads better whole than broken
   const SMALLEST = 0.6; // about 11 pixels; one that is still too wide scrolls
+  const PYTHON_FIRST_MS = 1500; // on a first visit, Python is mostly waiting for the network
 
   // Where a formula may break, best first: after a gap between statements, before a relation, and
   // before a plus or a minus. MathJax gives those signs a space of 4 and of 3.
@@ -70,17 +71,37 @@
   function markScrollers() {
     const candidates = ".rk-scroll, div.math, pre, .output, .pst-scrollable-table-container";
     for (const box of document.querySelectorAll(`.bd-article :is(${candidates})`)) {
-      if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+      if (box.closest("details:not([open])")) continue; // to measure it would be to lay it out
+      const tall = box.matches(".rk-fresh pre") && box.scrollHeight > box.clientHeight;
+      if (tall || box.scrollWidth > box.clientWidth) box.tabIndex = 0;
       box.onscroll = () => markEdge(box);
       markEdge(box);
     }
   }
+
+  /** Lay out the sections that start.js has put off, one at a time, so that the controls respond meanwhile. */
+  async function finishStarting() {
+    const page = document.documentElement;
+    if (!page.matches(".rk-starting")) return;
+    await Promise.race([window.relkitWorker, new Promise((resolve) => setTimeout(resolve, PYTHON_FIRST_MS))]);
+    for (const section of document.querySelectorAll(".bd-article > section > section")) {
+      await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+      section.classList.add("rk-laid-out");
+    }
+    page.classList.remove("rk-starting");
+  }
+
+  // A link's target must not move while the page scrolls to it.
+  document.addEventListener("click", ({ target }) => {
+    if (target.closest("a")?.hash) document.documentElement.classList.remove("rk-starting");
+  });
 
   window.addEventListener("load", async () => {
     // A folded cell's visible text is a better name than the label that hides it.
     for (const summary of document.querySelectorAll("details.hide > summary")) {
       summary.removeAttribute("aria-label");
     }
+    await finishStarting();
     await document.fonts.ready;
     let fittedTo;
     new ResizeObserver(([{ contentRect }]) =>
