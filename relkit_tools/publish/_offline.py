@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
 import json
 import shutil
@@ -10,7 +11,7 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from relkit_tools._sources import PACKAGE
-from relkit_tools.publish import _versioned
+from relkit_tools.publish import _runtime, _versioned
 
 #: Source maps, and the older formats of fonts that also come as woff2: no browser asks for them.
 _UNUSED = {".map", ".eot", ".ttf", ".po", ".mo"}
@@ -29,13 +30,23 @@ def write(site: Path, pages: Iterable[str]) -> None:
         content = path.read_bytes()
         sizes[quote(path.relative_to(site).as_posix())] = len(content)
         digest.update(content)
-    packages = json.loads((static / "relkit/settings.json").read_bytes())["packages"]
     edition = {
         "version": digest.hexdigest()[:12],
         "static": static.name,
         "pages": list(map(quote, names)),
         "files": sizes,
         "bytes": sum(sizes.values()),
-        "packagesFrom": urlsplit(packages).hostname,
+        "packages": _packages_elsewhere(static / "relkit"),
     }
     (site / "offline.json").write_text(json.dumps(edition))
+
+
+def _packages_elsewhere(runtime: Path) -> dict[str, str]:
+    """Return the address of each package on another host, and its checksum for ``fetch``."""
+    folder = json.loads((runtime / "settings.json").read_bytes())["packages"]
+    if not urlsplit(folder).hostname:
+        return {}
+    return {
+        folder + name: f"sha256-{base64.b64encode(bytes.fromhex(digest)).decode()}"
+        for name, digest in _runtime.scientific_packages(runtime / "pyodide").items()
+    }

@@ -54,15 +54,21 @@ def write(root: Path, folder: Path, distribution: Path | None) -> str:
     return problem
 
 
+def scientific_packages(folder: Path) -> dict[str, str]:
+    """Return the SHA-256 of each file that numpy, matplotlib and scipy need, by a folder's lock."""
+    lock = json.loads((folder / "pyodide-lock.json").read_bytes())["packages"]
+    wanted, files = [*_SCIENTIFIC], {}
+    while wanted:
+        package = lock[re.sub(r"[-_.]+", "-", wanted.pop()).lower()]
+        files[Path(package["file_name"]).name] = package["sha256"]
+        wanted += package["depends"]
+    return files
+
+
 def distribution_files(folder: Path) -> list[str]:
     """Return what the cells need from a Pyodide distribution, checked against its lock."""
     try:
-        lock = json.loads((folder / "pyodide-lock.json").read_bytes())["packages"]
-        wanted, files = [*_SCIENTIFIC], {}
-        while wanted:
-            package = lock[re.sub(r"[-_.]+", "-", wanted.pop()).lower()]
-            files[Path(package["file_name"]).name] = package["sha256"]
-            wanted += package["depends"]
+        files = scientific_packages(folder)
     except (OSError, ValueError, KeyError):
         raise UserError(
             f"--pyodide needs an unpacked Pyodide distribution, whose pyodide-lock.json lists "

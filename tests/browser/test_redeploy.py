@@ -100,6 +100,7 @@ def read_offline(reader, url, site, word):
         page.wait_for_timeout(200)
     expect(page.locator(".rk-offline-status")).to_have_text("Ready offline", timeout=60_000)
     expect(page.locator(".rk-offline-detail")).to_contain_text(re.compile(r"takes \d+ MB"))
+    reader.context.new_cdp_session(page).send("Network.clearBrowserCache")
     with driving.unplugged(url):
         reader.open(f"{url}book/one.html")
         expect(page.locator("article")).to_contain_text(f"A {word} of voters")

@@ -1,5 +1,7 @@
 """The reader's cells and progress go into the notebook, into a file, and to another browser."""
 
+import base64
+import hashlib
 import json
 
 import nbformat
@@ -71,3 +73,27 @@ def test_saved_work_loads_in_another_browser_beside_its_own_and_does_not_run(bro
     expect(page.locator(".bd-docs-nav")).to_contain_text("✓ 1/2")
     assert (page.workers, other.errors) == ([], [])
     other.context.close()
+
+
+def test_packages_on_another_host_are_kept_only_when_asked_and_if_whole(tab, site, tmp_path):
+    edition = json.loads((site / "offline.json").read_bytes())
+    numpy = next(address for address in edition["packages"] if "/numpy-" in address)
+    checksum = f"sha256-{base64.b64encode(hashlib.sha256(b'whole').digest()).decode()}"
+    small = {**edition, "files": {}, "packages": {numpy: checksum}}
+    replies = [b"damaged", b"whole"]
+    shared = {"Access-Control-Allow-Origin": "*"}
+    tab.context.route(numpy, lambda route: route.fulfill(body=replies.pop(0), headers=shared))
+    changed = driving.variant(site, tmp_path / "site", {"offline.json": json.dumps(small).encode()})
+    with driving.served(changed) as url:
+        page = tab.open(f"{url}book/notation.html")
+        page.get_by_role("button", name="Keep offline").click()
+        detail, more = page.locator(".rk-offline-detail"), page.get_by_text("scipy too")
+        expect(detail).to_contain_text("MB more, from cdn.jsdelivr.net")
+        assert len(replies) == 2
+        more.click()
+        expect(detail).to_contain_text("Try again later")
+        more.click()
+        expect(more).to_be_hidden()
+        expect(page.locator(".rk-offline-status")).to_have_text("Ready offline")
+        tab.context.unroute(numpy)
+        assert page.evaluate("x => fetch(x).then(reply => reply.text())", numpy) == "whole"

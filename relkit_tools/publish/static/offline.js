@@ -6,10 +6,13 @@
   "use strict";
 
   const AT_ONCE = 6; // as many requests as a browser sends to one host
+  const PACKAGES_MB = 35; // Pyodide's lock has no sizes
   const root = new URL("../../", document.currentScript.src);
   const list = new URL("offline.json", root);
   const [prefix, wish] = [`relkit-book:${root.pathname}:`, `relkit:offline:${root.pathname}`];
-  const [keep, drop, status, detail] = ['[data-offline="keep"]', '[data-offline="drop"]', ".rk-offline-status", ".rk-offline-detail"].map((selector) => document.querySelector(selector));
+  const packageCache = `relkit-packages:${root.pathname}`;
+  const [keep, keepPackages, drop] = ["keep", "packages", "drop"].map((name) => document.querySelector(`[data-offline="${name}"]`));
+  const [status, detail] = [".rk-offline-status", ".rk-offline-detail"].map((selector) => document.querySelector(selector));
   const megabytes = (bytes) => `${Math.ceil(bytes / 1e6)} MB`;
   const editions = async () => (await caches.keys()).filter((name) => name.startsWith(prefix));
 
@@ -52,15 +55,44 @@
     for (const name of await editions()) if (name !== prefix + edition.version) await caches.delete(name);
   }
 
-  function ready({ bytes, packagesFrom }) {
-    const packages = packagesFrom ? ` numpy, matplotlib and scipy come from ${packagesFrom}, and are kept too once a cell has used them.` : "";
-    say("Ready offline", `The book takes ${megabytes(bytes)} in this browser.${packages}`);
-    drop.hidden = false;
+  /** Return the address and checksum of each package on another host that has not been kept yet. */
+  async function missing(packages = {}) {
+    const entries = Object.entries(packages);
+    const kept = await Promise.all(entries.map(([address]) => caches.match(address, { cacheName: packageCache })));
+    return entries.filter((_, i) => !kept[i]);
+  }
+
+  async function ready({ bytes, packages }, trouble = "") {
+    const [first] = await missing(packages);
+    const more = first ? ` Cells that use numpy, matplotlib or scipy need about ${PACKAGES_MB} MB more, from ${new URL(first[0]).host}.` : "";
+    say("Ready offline", `The book takes ${megabytes(bytes)} in this browser.${more}${trouble}`);
+    [drop.hidden, keepPackages.hidden] = [false, !first];
+  }
+
+  // Another host is asked for nothing until the reader presses the button for it.
+  async function storePackages() {
+    const edition = await stored();
+    if (!edition) return; // another tab has removed it
+    const [wanted, cache] = [await missing(edition.packages), await caches.open(packageCache)];
+    try {
+      for (const [i, [address, integrity]] of wanted.entries()) {
+        say("Storing the packages…", `${i + 1} of ${wanted.length}`);
+        await cache.add(new Request(address, { cache: "no-cache", integrity }));
+      }
+      await ready(edition);
+    } catch (error) {
+      await ready(edition, ` ${causeOf(error)} Try again later.`);
+    }
+  }
+
+  function causeOf(error) {
+    if (error.name === "QuotaExceededError") return "This browser has too little room.";
+    return error.name === "Error" ? error.message : "The connection failed.";
   }
 
   async function bringUpToDate() {
     const old = await stored();
-    if (old) ready(old);
+    if (old) await ready(old);
     try {
       const edition = await (await fresh(list)).json();
       await navigator.serviceWorker.register(new URL("offline-worker.js", root));
@@ -68,11 +100,10 @@
       if (edition.version === old?.version) return;
       say(old ? "Storing the new edition…" : "Storing the book…");
       await store(edition);
-      ready(edition);
+      await ready(edition);
     } catch (error) {
-      const cause = error.name === "QuotaExceededError" ? "This browser has too little room." : error.name === "Error" ? error.message : "The connection failed.";
-      if (old) ready(old);
-      else say("Not stored", `${cause} Try again later.`);
+      if (old) await ready(old);
+      else say("Not stored", `${causeOf(error)} Try again later.`);
     }
   }
 
@@ -85,13 +116,14 @@
     navigator.storage.persist?.();
     inTurn(bringUpToDate);
   });
+  keepPackages?.addEventListener("click", () => inTurn(storePackages));
   drop?.addEventListener("click", () =>
     inTurn(async () => {
       localStorage.removeItem(wish);
       await (await navigator.serviceWorker.getRegistration(root))?.unregister();
-      for (const name of [...(await editions()), `relkit-packages:${root.pathname}`]) await caches.delete(name);
+      for (const name of [...(await editions()), packageCache]) await caches.delete(name);
       say("The offline copy has been removed.", "Your work is still here.");
-      drop.hidden = true;
+      drop.hidden = keepPackages.hidden = true;
     }),
   );
   window.addEventListener("load", () => {
