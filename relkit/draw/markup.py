@@ -11,6 +11,7 @@ __all__ = ["Html", "formula", "note", "number", "result", "row", "sub", "sup", "
 _SUB = str.maketrans("0123456789-+", "₀₁₂₃₄₅₆₇₈₉₋₊")
 _SUP = str.maketrans("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺")
 _TIMES_TEN = re.compile(r"(?<=\d) × (?=10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
+_WORDS = re.compile(r"[a-z]{2} .*[a-z]{2}")
 _MARKS = {
     "focus": "background:#cc8a0055;outline:2px solid currentColor;outline-offset:-2px;",
     "source": "background:#0a7cc133;outline:2px dashed #0a7cc1;outline-offset:-2px;",
@@ -88,7 +89,10 @@ def table(
     def cell(tag: str, value: object, mark: str | None = None) -> str:
         text = markup(number(value) if isinstance(value, float) else value)
         style = f' style="{_MARKS[mark]}"' if mark else ""
-        return f"<{tag}{style}>{text}</{tag}>"
+        # Words may wrap on a narrow screen. Numbers, sets and formulas may not.
+        has_words = tag == "td" and _WORDS.search(re.sub("<.*?>", "", text))
+        kind = ' class="rk-words"' if has_words else ""
+        return f"<{tag}{kind}{style}>{text}</{tag}>"
 
     head = "".join(cell("th" if name != "" else "td", name) for name in header)
     body = "".join(
