@@ -52,6 +52,7 @@ def pushed(ends, capacities, directed):
     return total
 
 
+@pytest.mark.filterwarnings("ignore::relkit.AmbiguityWarning")  # links may come in both directions
 @settings(max_examples=60, deadline=None)
 @given(
     st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4), ugfs()), min_size=1, max_size=5),

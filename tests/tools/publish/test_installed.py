@@ -31,7 +31,7 @@ def test_the_book_builds_from_the_wheel_in_an_empty_folder(built):
     assert any(built.glob("_static-*/relkit/pyodide/pyodide.asm.wasm"))
 
 
-def test_a_git_url_installs_the_same_files_as_the_wheel(from_wheel, tmp_path):
+def test_a_git_url_installs_the_same_files_as_the_wheel_and_builds(from_wheel, tmp_path):
     source = copy_source(tmp_path)
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
     for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]):
@@ -46,7 +46,16 @@ def test_a_git_url_installs_the_same_files_as_the_wheel(from_wheel, tmp_path):
     assert {Path(name, "__init__.py") for name in PACKAGES} <= set(files(from_git))
     assert Path("relkit_tools/_book/_toc.yml") in files(from_git)
     assert files(from_git) == files(from_wheel)
-    assert run(from_git / "relkit", "--version", cwd=tmp_path)
+
+    # With the same files, one chapter is enough to show that this install builds too.
+    run(from_git / "relkit", "source", "edition", cwd=tmp_path)
+    contents = "format: jb-book\nroot: book/index\nparts:\n"
+    contents += "  - {caption: Chapters, numbered: 1, chapters: [{file: book/04-consecutive}]}\n"
+    contents += "  - {caption: Reference, chapters: [{file: book/bibliography}]}\n"
+    (tmp_path / "edition/_toc.yml").write_text(contents)
+    run(from_git / "relkit", "book", "--source", "edition", "--out", "site", cwd=tmp_path)
+    chapter = (tmp_path / "site/book/04-consecutive.html").read_text(encoding="utf-8")
+    assert 'data-source="relkit.explore.chapters.consecutive:workbench"' in chapter
 
 
 def test_every_notebook_runs_from_top_to_bottom(from_wheel, tmp_path):
