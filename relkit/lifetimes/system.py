@@ -107,7 +107,7 @@ class SystemLifetime(Law):
     def _lives(self, rng: random.Random) -> Iterator[float]:
         streams = {law: law._lives(rng) for law in self._distinct}
         each = [streams[law] for law in self._laws] * (self._structure.n // len(self._laws))
-        return map(self._life, zip(*each, strict=True))
+        yield from map(self._life, zip(*each, strict=True))
 
     @cached_property
     def _typical(self) -> float:

@@ -184,3 +184,7 @@ def test_a_grid_takes_rows_of_laws():
 def test_bad_laws(laws, error, message):
     with pytest.raises(error, match=message):
         rk.KOutOfN(1, 2).lifetime(laws)
+
+
+def test_an_empty_sample_does_not_list_the_components():
+    assert rk.KOutOfN(2, 10**18).lifetime(rk.Exponential(rate=1)).sample(0) == []
