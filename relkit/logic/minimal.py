@@ -410,7 +410,7 @@ def _in_oxidd(workshop: race.Workshop, module: Diagram, measure: _Measure) -> li
         made += max(manager.num_inner_nodes() - stored, 0)
         if made > room + _WORK * level / levels:  # at this rate it will pass the limit
             raise TooLarge(_WORK, race.NODE_LIMIT.unit)
-        rests.append(measure(race.exported(~closure, part_at)))
+        rests.append(measure(race.exported(workshop, ~closure, part_at)))
         if manager.num_inner_nodes() > room / 8:  # leave the next part nearly all the room
             manager.gc()
     return rests

@@ -13,6 +13,9 @@ each series pair together, which saves two nodes:
 [1, 3, 0, 2] 4
 [0, 2, 1, 3] 4
 [0, 1, 2, 3] 6
+
+``quickest`` holds the race. It runs in OxiDD, a compiled library of decision diagrams, or else in
+plain Python. The foot of the file, from ``NoMemory`` on, runs any job safely in OxiDD.
 """
 
 from __future__ import annotations
@@ -29,6 +32,7 @@ from itertools import count, pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from relkit.core.limits import Limit
+from relkit.core.numbers import np
 from relkit.core.progress import note
 from relkit.logic.circuit import NOT, Gate, build, output
 from relkit.logic.diagram import BOTTOM, FAILS, STEP_LIMIT, WORKS, Diagram, TooLarge, depth_first
@@ -207,7 +211,7 @@ def _race(workshop: Workshop, gates: Gates, orders: Sequence[Order]) -> Diagram:
                 del runners[i]
             except StopIteration as finished:
                 runners.clear()  # free the losers' nodes first
-                return exported(finished.value, orders[i])
+                return exported(workshop, finished.value, orders[i])
     finally:
         runners.clear()  # or an error's traceback would keep their nodes
     raise NoMemory if short_of_memory else TooLarge(NODE_LIMIT.most, NODE_LIMIT.unit)
@@ -280,6 +284,9 @@ def _work_ahead(counts: Sequence[int], steps_left: int) -> int:
     latest = counts[-_STEPS_IN_VIEW - 1 :]
     costs = sorted(after - before for before, after in pairwise(latest))
     return steps_left * costs[_STEPS_IN_VIEW // 2]
+
+
+# Running a job in OxiDD
 
 
 class NoMemory(MemoryError):
@@ -365,10 +372,8 @@ class Workshop:
         _require(room * _TABLES_PER_NODE)
 
 
-def exported(root: BDDFunction, order: Sequence[int]) -> Diagram:
+def exported(workshop: Workshop, root: BDDFunction, order: Sequence[int]) -> Diagram:
     """Copy the nodes out, from the top down. Only those that wait their turn are Python objects."""
-    import numpy as np
-
     _require(root.manager.num_inner_nodes() * _EXPORT_PER_NODE)
     # A node takes the next ticket when it is first met, and waits at its level. A leaf has none.
     tickets = count(WORKS + 1)
@@ -377,6 +382,8 @@ def exported(root: BDDFunction, order: Sequence[int]) -> Diagram:
     waiting[None] = {root.manager.false(): FAILS, root.manager.true(): WORKS}
     top, rows = waiting[root.node_level()][root], array("i")
     for level in range(len(order)):
+        if workshop.abandoned:  # millions of nodes take many seconds to copy
+            raise KeyboardInterrupt
         for node, ticket in waiting.pop(level, {}).items():
             high, low = node.cofactors()  # type: ignore[misc]
             low_ticket = waiting[low.node_level()][low]

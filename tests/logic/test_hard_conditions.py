@@ -149,6 +149,16 @@ def test_an_interruption_stops_oxidd(monkeypatch):
     assert race.run_oxidd(lambda workshop: workshop.levels, 7) == 7
 
 
+def test_an_interruption_stops_the_copying_of_a_finished_diagram():
+    def job(workshop):
+        root = workshop.manager(100).var(0)
+        workshop.abandoned = True
+        return race.exported(workshop, root, [0])
+
+    with pytest.raises(KeyboardInterrupt):
+        race.run_oxidd(job, 1)
+
+
 def test_one_deep_recursion_does_not_take_away_the_room_of_another():
     before, first, second = sys.getrecursionlimit(), recursion_for(200), recursion_for(5000)
     first.__enter__(), second.__enter__()
