@@ -186,6 +186,9 @@ def _no_closed_run(k: int, n: int, a: Decimal) -> Decimal:
     return total
 
 
+# The numpy kernel
+
+
 def _kernel_tails(k: int, wraps: bool, p: Floats, q: Floats) -> tuple[float, float]:
     """Take all the lines through their blocks together, and mix their final states."""
     weights, state, slabs = _opened(k, wraps, p, q)

@@ -10,12 +10,12 @@ In reading order:
 - ``network``: networks, by frontier-based search.
 - ``sweep``: diagrams that are built from the top down, and the order of a network's links.
 - ``edges``, ``doubts``: reading networks and names, and warning of double meanings.
-- ``open_psa``: fault trees from files, with ``psa_model`` for their text and names, and
-  ``psa_numbers`` for their arithmetic.
+- ``open_psa``: fault trees and common-cause groups from files, with ``psa_model`` for their text
+  and names, and ``psa_numbers`` for their arithmetic and units.
 
 For large systems only, and safe to skip:
 
 - ``fast``: probabilities, importances and counts by the quickest route, and wide networks in numpy.
 - ``modules``: simplifying a fault tree, and splitting it into independent modules.
-- ``race``: trying several orders of the parts at once, in OxiDD.
+- ``race``: trying several orders of the parts at once, and running any job safely in OxiDD.
 """

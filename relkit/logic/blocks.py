@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from relkit.core import cached_property
 from relkit.core.checks import component_sets, integer, shown, warn
 from relkit.core.limits import Limit
-from relkit.core.numbers import is_real, unwrapped
+from relkit.core.numbers import is_labelled, is_real, unwrapped
 from relkit.core.progress import progress
 from relkit.core.structure import Structure
 from relkit.core.transversals import minimal_transversals
@@ -167,7 +167,7 @@ class Logic(GateSystem):
 
     def _is_stated_q(self, given: Any) -> bool:
         """Tell whether at least half of a file's probabilities are in ``given``, unchanged."""
-        if hasattr(given, "iloc") and given.ndim == 2:
+        if is_labelled(given) and given.ndim == 2:
             given = given.squeeze()
         if hasattr(given, "keys") and self.names[0] in given:
             values = dict(given.items())

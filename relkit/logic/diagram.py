@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from relkit.core.limits import Limit
-from relkit.core.numbers import Number
+from relkit.core.numbers import Number, Tails
 
 #: A level, and then the node that follows each state of its part. A *leaf* asks nothing: its level
 #: is ``BOTTOM``, and then comes its result.
@@ -165,7 +165,7 @@ class Diagram:
             onward.append(p[part] * onward[high] + q[part] * onward[low])
         return onward
 
-    def tails(self, p: Sequence[Number], q: Sequence[Number]) -> tuple[Number, Number]:
+    def tails(self, p: Sequence[Number], q: Sequence[Number]) -> Tails:
         """Return the reliability and the unreliability."""
         reliability = self.probabilities(WORKS, p, q)[self.root]
         return reliability, self.probabilities(FAILS, p, q)[self.root]

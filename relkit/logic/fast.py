@@ -16,12 +16,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from relkit.core import numbers
 from relkit.core.components import Components
 from relkit.core.limits import Limit, effort
-from relkit.core.numbers import Floats, Number
+from relkit.core.numbers import Floats, Number, Tails, np
 from relkit.logic.diagram import BOTTOM, FAILS, WORKS, Diagram
 from relkit.logic.sweep import Link, Step, plan_steps, slots_needed
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
 #: A number for each part. Unlike a ``Number``, it may be compared, if it is a float or an array.
@@ -58,7 +57,7 @@ _NO_SLOT = 255  # above every label
 _LEAVES = 2  # FAILS and WORKS take the first two numbers
 
 
-def tails(modules: Sequence[Diagram], components: Components) -> tuple[Number, Number]:
+def tails(modules: Sequence[Diagram], components: Components) -> Tails:
     """Return the reliability and the unreliability."""
     p, q = with_modules(modules, *checked(modules, components), components.numeric)
     return p[-1], q[-1]
@@ -71,8 +70,6 @@ def birnbaum(modules: Sequence[Diagram], components: Components) -> Sequence[Num
     values, doubtful = _slopes(modules, p, q, components.numeric, trusted)
     if not components.batch:
         return _slopes_in_decimals(modules, p, q) if doubtful else values
-    import numpy as np
-
     table = np.array([np.broadcast_to(value, components.batch) for value in values], dtype=float)
     for where in np.argwhere(np.broadcast_to(doubtful, components.batch)):
         one_system = ([float(x[tuple(where)]) for x in side] for side in (p, q))
@@ -124,7 +121,7 @@ def _wide(diagram: Diagram) -> bool:
     return diagram.size > _NUMPY_START + _NUMPY_LEVEL * len(diagram.order) and numbers.has_numpy()
 
 
-def module_tails(module: Diagram, p: _Values, q: _Values, floats: bool) -> tuple[Number, Number]:
+def module_tails(module: Diagram, p: _Values, q: _Values, floats: bool) -> Tails:
     """Return the reliability and the unreliability of one diagram."""
     return (_Layers(module) if floats and _wide(module) else module).tails(p, q)
 
@@ -192,8 +189,6 @@ class _Layers:
     """
 
     def __init__(self, diagram: Diagram) -> None:
-        import numpy as np
-
         self.order, self.root = diagram.order, diagram.root
         levels, self.lows, self.highs = (
             np.frombuffer(x, np.intc) for x in (diagram.levels, diagram.lows, diagram.highs)
@@ -202,7 +197,7 @@ class _Layers:
         #: Each level with its nodes, from the bottom up.
         self.layers = [(int(levels[a]), slice(a, b)) for a, b in pairwise([*starts, len(levels)])]
 
-    def tails(self, p: _Values, q: _Values) -> tuple[Number, Number]:
+    def tails(self, p: _Values, q: _Values) -> Tails:
         """Return the reliability and the unreliability."""
         both = self._each_system(lambda p, q: self._probabilities(p, q)[self.root], p, q)
         return both.imag[()], both.real[()]  # [()] makes a number of an array with no axes
@@ -216,8 +211,6 @@ class _Layers:
         ]
 
     def _probabilities(self, p: Floats, q: Floats) -> NDArray[np.complex128]:
-        import numpy as np
-
         onward = np.empty(len(self.lows), complex)
         onward[FAILS], onward[WORKS] = 1, 1j
         for level, nodes in self.layers:
@@ -229,8 +222,6 @@ class _Layers:
         return onward
 
     def _branches(self, p: Floats, q: Floats) -> NDArray[np.complex128]:
-        import numpy as np
-
         onward, reach = self._probabilities(p, q), np.zeros(len(self.lows))
         reach[self.root] = 1
         sums = np.zeros((2, len(p)), complex)
@@ -244,8 +235,6 @@ class _Layers:
         self, solve: Callable[[Floats, Floats], object], p: _Values, q: _Values
     ) -> NDArray[np.complex128]:
         """Solve each system of a batch, given its p and q by level. The batch's axes come last."""
-        import numpy as np
-
         given = np.array(np.broadcast_arrays(*(x[i] for x in (p, q) for i in self.order)), float)
         batch, levels = given.shape[1:], len(self.order)
         systems = given.reshape(2, levels, -1).transpose(2, 0, 1)
@@ -271,7 +260,6 @@ def connection_diagram(
 
     Say that slots 0 and 2 are joined, and slot 1 holds a terminal. A link from 1 to 2 joins all:
 
-    >>> import numpy as np
     >>> state = np.array([[0], [3], [0]], np.uint8)
     >>> _join(state, 1, 2).ravel().tolist()
     [1, 1, 1]
@@ -280,8 +268,6 @@ def connection_diagram(
     width = slots_needed(plan)
     if not _NARROW < width <= _WIDEST or not numbers.has_numpy():
         return None
-    import numpy as np
-
     states, layers, nodes = _lone_labels(width), [], 0
     for step in plan:
         nodes += states.shape[1]
@@ -304,15 +290,11 @@ def _outcomes(states: _Labels, step: Step) -> tuple[_Labels, _Labels]:
 
 def _lone_labels(width: int) -> _Labels:
     """Return the state in which each slot is an unmarked block of its own."""
-    import numpy as np
-
     return 2 * np.arange(width, dtype=np.uint8)[:, None]
 
 
 def _join(states: _Labels, u: int, v: int) -> _Labels:
     """Add a working link between slots ``u`` and ``v``, which merges their blocks."""
-    import numpy as np
-
     a, b = states[u], states[v]
     either_marked = (a | b) & _MARK
     merged_label = np.minimum(a, b) | either_marked
@@ -323,8 +305,6 @@ def _join(states: _Labels, u: int, v: int) -> _Labels:
 
 def _vacate(states: _Labels, slot: int) -> tuple[_Labels, NDArray[np.bool_]]:
     """Take a node out of its block. Also tell in which states that cuts a terminal off for good."""
-    import numpy as np
-
     lone, mark = _lone_labels(len(states)), states[slot] & _MARK
     rest_of_block = states == states[slot]
     rest_of_block &= states[slot] != _FAILED
@@ -342,8 +322,6 @@ def _next_level(states: _Labels, step: Step) -> tuple[_Labels, _Numbers]:
 
     That is FAILS, WORKS, or ``_LEAVES`` plus its place among those returned.
     """
-    import numpy as np
-
     works = np.zeros(states.shape[1], bool)
     if step.met_all:  # the terminals are connected if there is only one marked block
         marked = states * (states & _MARK)

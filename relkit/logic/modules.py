@@ -127,6 +127,9 @@ def _ordinary_gates(
     return gates
 
 
+# Simplifying, and finding the modules
+
+
 def node_of(literal: int) -> int:
     """Return the part or gate that a literal speaks of."""
     return ~literal if literal < 0 else literal

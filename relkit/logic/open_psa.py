@@ -2,7 +2,7 @@
 
 ``psa_model`` collects the definitions and finds those that the chosen tree uses. This file turns
 each of them into a gate or a number, after those that it refers to. The tables here and in
-``psa_numbers`` say what they may be made of.
+``psa_numbers`` say what they may be made of. ``_split``, at the foot, has the common-cause models.
 """
 
 from __future__ import annotations

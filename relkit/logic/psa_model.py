@@ -267,6 +267,9 @@ def listed(definitions: list[Definition], most: int = _NAMES_LISTED) -> str:
     return names + f" and {len(definitions) - most:,} more" * (len(definitions) > most)
 
 
+# Reading the XML
+
+
 class Element(NamedTuple):
     """An element, with the place where it starts. Its tag has no namespace."""
 

@@ -227,6 +227,9 @@ OPERATIONS: dict[str, list[Operation]] = {
 }
 
 
+# Units of time
+
+
 class UnitError(ValueError):
     """Units that do not agree."""
 

@@ -11,7 +11,7 @@ from typing import Any
 from relkit.core import cached_property
 from relkit.core.checks import shown, warn
 from relkit.core.components import Components
-from relkit.core.numbers import Number, is_array, is_labelled, is_real, is_sequence
+from relkit.core.numbers import Number, Tails, is_array, is_labelled, is_real, is_sequence
 from relkit.core.progress import progress
 from relkit.core.structure import Structure
 from relkit.logic import fast
@@ -161,11 +161,11 @@ class SolvedByDiagram(Structure):
         names = self.names
         return (tuple(names[i] for i in found) for found in MinimalSets(self._whole, goal))
 
-    def _tails(self, components: Components) -> tuple[Number, Number]:
+    def _tails(self, components: Components) -> Tails:
         """Take no short cut at p = 0 or 1: with a NOT, working parts can make a failed system."""
         return self._evaluate(components)
 
-    def _evaluate(self, components: Components) -> tuple[Number, Number]:
+    def _evaluate(self, components: Components) -> Tails:
         return fast.tails(self._modules_given(_settled(components)), components)
 
     def _birnbaum(self, components: Components) -> Sequence[Number]:

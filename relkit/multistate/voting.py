@@ -18,7 +18,7 @@ from relkit.core.checks import integer, probability, shown
 from relkit.core.components import Components
 from relkit.core.inputs import in_order
 from relkit.core.limits import Limit
-from relkit.core.numbers import Number, Times, is_labelled, is_sequence
+from relkit.core.numbers import Tails, Times, is_labelled, is_sequence
 from relkit.lifetimes.base import Law, read_times
 from relkit.lifetimes.system import SystemLifetime
 from relkit.logic.diagram import FAILS, WORKS, NodeStore
@@ -361,7 +361,7 @@ class _Votes:
         count = len(self._needed)
         return self._enough(sum(state[level::count]) >= k for level, k in enumerate(self._needed))
 
-    def _tails(self, components: Components) -> tuple[Number, Number]:
+    def _tails(self, components: Components) -> Tails:
         arriving = reach(self._store, self._root, self._states(components))
         return arriving[WORKS], arriving[FAILS]
 

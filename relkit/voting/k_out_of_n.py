@@ -1,4 +1,7 @@
-"""Voting systems: at least k of n components must work."""
+"""Voting systems: at least k of n components must work.
+
+``KOutOfN`` comes first. ``FaultLevel``, further down, is its fault-level coverage (chapter 12).
+"""
 
 from __future__ import annotations
 

@@ -280,6 +280,9 @@ def _rebuilt(name: str, description: str) -> Exception:
     return AssertionError(description)
 
 
+# The worker's process
+
+
 class Stopped(Exception):
     """The worker is gone. ``status`` is "time limit", "memory limit" or "crashed"."""
 
