@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from relkit.core.checks import positive, real, shown
-from relkit.lifetimes.base import Law, Tails
+from relkit.lifetimes.base import Law, TailCurves
 
 __all__ = ["Exponential", "Gamma", "Law", "Lognormal", "Normal", "Weibull"]
 
@@ -39,7 +39,7 @@ class Exponential(Law):
             raise ValueError(f"rate is too small for a float; got {shown(self.rate)}")
         object.__setattr__(self, "rate", abs(rate))
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         return _from_cumulative_hazard([self.rate * t for t in times])
 
     def _density(self, times: list[float]) -> list[float]:
@@ -82,7 +82,7 @@ class Weibull(Law):
     def __post_init__(self) -> None:
         _keep_positive(self, "shape", "scale")
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         shape, scale = self.shape, self.scale
         return _from_cumulative_hazard([_exp(shape * _log_ratio(t, scale)) for t in times])
 
@@ -130,7 +130,7 @@ class Normal(Law):
         """The share of the normal distribution that lies above zero."""
         return _normal_above(-self.mean / self.sd)
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         mean, sd, kept = self.mean, self.sd, self._kept
         lost = _normal_above(mean / sd)
         # Until the density has changed by about 2%, subtracting ``lost`` would cancel digits.
@@ -188,7 +188,7 @@ class Lognormal(Law):
     def _scores(self, times: list[float]) -> list[float]:
         return [(math.log(t) - self.mu) / self.sigma if t else -math.inf for t in times]
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         scores = self._scores(times)
         return [_normal_above(z) for z in scores], [_normal_above(-z) for z in scores]
 
@@ -227,7 +227,7 @@ class Gamma(Law):
                 "Use Normal(mean=shape * scale, sd=shape ** 0.5 * scale)."
             )
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         pairs = [_gamma_tails(self.shape, t, self.scale) for t in times]
         return [works for works, _ in pairs], [fails for _, fails in pairs]
 
@@ -269,7 +269,7 @@ class Fixed(Law):
     def __repr__(self) -> str:
         return repr(self.p)
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         return [self.p] * len(times), [self.q] * len(times)
 
     def _density(self, times: list[float]) -> list[float]:
@@ -294,7 +294,7 @@ def _keep_positive(law: Law, *names: str) -> None:
         object.__setattr__(law, name, positive(name, getattr(law, name)))
 
 
-def _from_cumulative_hazard(hazards: list[float]) -> Tails:
+def _from_cumulative_hazard(hazards: list[float]) -> TailCurves:
     """Return both tails from the cumulative hazard H, where R = exp(-H)."""
     return [math.exp(-h) for h in hazards], [-math.expm1(-h) for h in hazards]
 

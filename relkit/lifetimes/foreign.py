@@ -21,7 +21,7 @@ from typing import Any, TypeAlias
 
 from relkit.core.checks import probability, shown, warn
 from relkit.core.numbers import Floats, is_real, np
-from relkit.lifetimes.base import Law, Tails
+from relkit.lifetimes.base import Law, TailCurves
 from relkit.lifetimes.distributions import Fixed
 from relkit.lifetimes.integration import TOLERANCE, IntegratedDensity, Stretch, ToleranceWarning
 
@@ -160,7 +160,7 @@ class Foreign(Law):
     def __repr__(self) -> str:
         return repr(self._distribution)
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         if self._integral:
             return self._integral.tails(times)
         # Ask only for the smaller tail: F up to the median, and R after it.
@@ -176,7 +176,7 @@ class Foreign(Law):
             fails.append(1 - small if is_late else small)
         return works, fails
 
-    def _reported_tails(self, times: list[float]) -> Tails:
+    def _reported_tails(self, times: list[float]) -> TailCurves:
         works, fails = self._tails(times)
         thin = (r < _THIN and t < self._stretch.end for t, r in zip(times, works, strict=True))
         if self._has_only_cdf and any(thin):

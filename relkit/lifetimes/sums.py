@@ -33,7 +33,7 @@ from typing import TypeAlias
 
 from relkit.core import cached_property
 from relkit.core.checks import warn
-from relkit.lifetimes.base import FEW_KINKS, Law, Tails
+from relkit.lifetimes.base import FEW_KINKS, Law, TailCurves
 from relkit.lifetimes.integration import (
     ENOUGH_PIECES,
     EPSILON,
@@ -48,9 +48,9 @@ from relkit.lifetimes.integration import (
 )
 
 #: Gives R and F at some times without integrating: by a formula, or from a table.
-QuickTails: TypeAlias = Callable[[list[float]], Tails]
+QuickTails: TypeAlias = Callable[[list[float]], TailCurves]
 
-_WORKS, _FAILS = 0, 1  # the places of R and F in ``Tails``
+_WORKS, _FAILS = 0, 1  # the places of R and F in ``TailCurves``
 _SMALLEST = 1e-250  # the relative tolerance holds down to here, well clear of underflow
 # How one convolution spends its share of the tolerance.
 _TABLE_SHARE = 1 / 2
@@ -120,11 +120,11 @@ class Sum(Law):
         """The stand-in that a longer sum integrates."""
         return Table(self, self._share * _TABLE_SHARE)
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         found = [self._tails_and_error(t) for t in times]
         return [works for works, _, _ in found], [fails for _, fails, _ in found]
 
-    def _reported_tails(self, times: list[float]) -> Tails:
+    def _reported_tails(self, times: list[float]) -> TailCurves:
         found = [self._tails_and_error(t) for t in times]
         for t, (works, fails, error) in zip(times, found, strict=True):
             if (small := min(works, fails)) + error > _SMALLEST:
@@ -152,10 +152,10 @@ class Sum(Law):
         """
         x_tails, y_tails = self._quick
 
-        def y_is_short(us: list[float]) -> Tails:  # Y takes u, which leaves t - u for X
+        def y_is_short(us: list[float]) -> TailCurves:  # Y takes u, which leaves t - u for X
             return y_tails(us)[tail], x_tails([t - u for u in us])[tail]
 
-        def y_is_long(us: list[float]) -> Tails:  # Y takes t - u, which leaves u for X
+        def y_is_long(us: list[float]) -> TailCurves:  # Y takes t - u, which leaves u for X
             return y_tails([t - u for u in us])[tail], x_tails(us)[tail]
 
         # Cut each half again wherever either stage has a corner.
@@ -249,7 +249,7 @@ class Table:
         self._pieces: dict[tuple[float, float], list[float] | None] = {}
         self._edge_values: dict[float, float] = {}
 
-    def tails(self, times: list[float]) -> Tails:
+    def tails(self, times: list[float]) -> TailCurves:
         """Return R and F at the times."""
         works, fails = [], []
         for t in times:

@@ -12,7 +12,7 @@ from relkit.core import cached_property, numbers
 from relkit.core.components import Components, from_pairs
 from relkit.core.limits import Limit
 from relkit.core.numbers import np
-from relkit.lifetimes.base import FEW_KINKS, Law, Tails
+from relkit.lifetimes.base import FEW_KINKS, Law, TailCurves
 
 if TYPE_CHECKING:
     from relkit.core.coverage import Covered
@@ -52,13 +52,16 @@ class SystemLifetime(Law):
         laws = repr(self._laws[0]) if len(self._laws) == 1 else f"<{len(self._laws)} laws>"
         return f"{self._structure!r}.lifetime({laws})"
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         return self._combine(times, lambda law, some: law._tails(some))
 
-    def _reported_tails(self, times: list[float]) -> Tails:
+    def _reported_tails(self, times: list[float]) -> TailCurves:
         return self._combine(times, lambda law, some: law._reported_tails(some))
 
-    def _combine(self, times: list[float], ask: Callable[[Law, list[float]], Tails]) -> Tails:
+    def _combine(
+        self, times: list[float], ask: Callable[[Law, list[float]], TailCurves]
+    ) -> TailCurves:
+        """Ask each distribution for its R and F, and evaluate the structure at those values."""
         works: list[float] = []
         fails: list[float] = []
         size = max(_BATCH_ENTRIES // len(self._laws), 1)
@@ -70,7 +73,7 @@ class SystemLifetime(Law):
                 fails += down.tolist() if components.batch else [down]
         return works, fails
 
-    def _snapshots(self, tails: dict[Law, Tails], batch: bool = True) -> Iterator[Components]:
+    def _snapshots(self, tails: dict[Law, TailCurves], batch: bool = True) -> Iterator[Components]:
         """Yield the components' probabilities at each time, or at all of them in one batch."""
         p, q = ([tails[law][side] for law in self._laws] for side in (0, 1))
         if batch and len(p[0]) >= _SHORTEST_BATCH and numbers.has_numpy():

@@ -108,7 +108,7 @@ class Builder(NodeStore):
         if (known := self._chosen.get(case)) is not None:
             return known
         if len(self._chosen) >= self._limit:
-            raise TooLarge(self._limit, "steps")
+            raise TooLarge(Limit(self._limit, "steps", STEP_LIMIT.instead))
         # Pivot on the top part. A node that does not ask about it is the same on both branches.
         test_level, test_low, test_high = self.nodes[test]
         yes_level, yes_low, yes_high = self.nodes[yes]
@@ -200,16 +200,17 @@ class Diagram:
 
 
 class TooLarge(ValueError):
-    """A diagram has outgrown the room that it was given. Its caller may try another way.
+    """A diagram has outgrown its ``limit``. Its caller may try another way."""
 
-    Its arguments are the limit and its unit.
-    """
+    def __init__(self, limit: Limit) -> None:
+        super().__init__(limit)
+        self.limit = limit
 
     def __str__(self) -> str:
-        limit, unit = self.args
+        most, unit, instead = self.limit
         return (
-            f"this system's decision diagram needs too many {unit}; the limit is {limit:,.0f}. "
-            f"{STEP_LIMIT.instead}"
+            f"this system's decision diagram needs too many {unit}; the limit is {most:,.0f}. "
+            f"{instead}"
         )
 
 

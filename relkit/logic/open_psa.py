@@ -15,12 +15,23 @@ from typing import NamedTuple, cast
 
 from relkit.core.checks import real, shown, warn
 from relkit.core.limits import Limit
-from relkit.logic import psa_numbers
 from relkit.logic.blocks import Logic, Style
 from relkit.logic.diagram import recursion_for
 from relkit.logic.gates import AND, AT_LEAST, NOT, OR, XOR
-from relkit.logic.psa_model import DEPTH_LIMIT, EVENTS, Definition, Element, Model, Source, listed
-from relkit.logic.psa_numbers import ANY_NUMBER, OPERATIONS, NoValue, Units, declared, settled
+from relkit.logic.psa_model import EVENTS, Definition, Model, listed
+from relkit.logic.psa_numbers import ANY_NUMBER, DEVIATES, OPERATIONS, NoValue
+from relkit.logic.units import (
+    MISSION_TIME,
+    PLAIN,
+    UnitError,
+    Units,
+    declared,
+    mixture,
+    of_number,
+    of_operation,
+    settled,
+)
+from relkit.logic.xml_file import DEPTH_LIMIT, Element, Source
 
 __all__ = ["read_fault_tree"]
 
@@ -215,7 +226,7 @@ class _Values:
         self.clocks |= dict.fromkeys(units.mission, owner.name)
         if len(self.clocks) > 1:
             uses = (f"{unit} for {user!r}" for unit, user in self.clocks.items())
-            raise holder.error(str(psa_numbers.mixture(uses, "the mission time")))
+            raise holder.error(str(mixture(uses, "the mission time")))
         return value
 
     def _number(
@@ -226,7 +237,7 @@ class _Values:
             value, units = self._quantity(_body(holder, owner), owner)
             units = declared(units, holder.attributes.get("unit", ""))
             return _Quantity(value, settled(units) if is_probability else units)
-        except psa_numbers.UnitError as problem:
+        except UnitError as problem:
             raise holder.error(f"in {owner.kind} {owner.name!r}, {problem}") from None
 
     def _quantity(self, element: Element, owner: Definition) -> _Quantity:
@@ -237,18 +248,18 @@ class _Values:
                 if self.time is None:
                     who = f"{owner.kind} {owner.name!r}"
                     raise element.error(f"{who} needs a mission time: give time=")
-                value, units = self.time, psa_numbers.MISSION_TIME
+                value, units = self.time, MISSION_TIME
             case "bool":
-                value, units = float(_truth(element)), psa_numbers.PLAIN
+                value, units = float(_truth(element)), PLAIN
             case "float" | "int":
                 text = element.get("value")
                 if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
                     raise element.error(f"value must be a number, such as 0.001; got {shown(text)}")
-                value, units = float(text), psa_numbers.of_number(float(text))
+                value, units = float(text), of_number(float(text))
             case "ite" | "switch":
                 value, units = self._chosen(_arguments(element), owner)
             case tag:
-                if tag in psa_numbers.DEVIATES:
+                if tag in DEVIATES:
                     self.deviates.add(tag)
                 inputs = [self._quantity(x, owner) for x in _arguments(element)]
                 value, units = _calculated(element, inputs)
@@ -313,7 +324,7 @@ def _calculated(element: Element, inputs: Sequence[_Quantity]) -> _Quantity:
         why = f": {error}" if isinstance(error, NoValue) else ""
         raise element.error(f"<{element.tag}> has no value for {shown(values)}{why}") from None
     each = [x.units for x in inputs]
-    return _Quantity(result, psa_numbers.of_operation(form.units, each, values, result))
+    return _Quantity(result, of_operation(form.units, each, values, result))
 
 
 def _factors(group: Definition, model: str) -> list[Element]:

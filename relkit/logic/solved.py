@@ -16,7 +16,8 @@ from relkit.core.progress import progress
 from relkit.core.structure import Structure
 from relkit.logic import fast
 from relkit.logic.diagram import FAILS, WORKS, Diagram, depth_first
-from relkit.logic.minimal import Cuts, MinimalSets, cut_through, incoherent_part
+from relkit.logic.fussell_vesely import cut_through
+from relkit.logic.minimal import Cuts, MinimalSets, incoherent_part
 from relkit.logic.modules import Settled
 
 BUILDING = "Building a decision diagram"

@@ -1,28 +1,23 @@
-"""What a user asks of a Markov chain: availability, failure frequency and time to first failure.
-
-The foot of the file reads rates, moves and down states, in the forms in which users hold them.
-"""
+"""What a user asks of a Markov chain: availability, failure frequency and time to first failure."""
 
 from __future__ import annotations
 
 import math
-import numbers
 import random
 from bisect import bisect
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence, Set
-from decimal import Decimal
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias, overload
 
 from relkit.core import cached_property
-from relkit.core.checks import real, shown, warn
 from relkit.core.limits import Limit
-from relkit.core.numbers import Times, exact, is_labelled, is_real, is_symbolic, unwrapped
-from relkit.lifetimes.base import Law, Tails, at_times, read_times, with_limit
+from relkit.core.numbers import Times
+from relkit.lifetimes.base import Law, TailCurves, at_times, read_times, with_limit
 from relkit.lifetimes.integration import TOLERANCE, checked_tolerance
 from relkit.repair.chain import Rate, Rows, Vector, leading_to, sources_of
 from relkit.repair.fast import STEPS, Kind, Solution, Transient, solve, transient
+from relkit.repair.inputs import as_number, known_state, one_kind, read_down, read_moves
 
 __all__ = ["Markov"]
 
@@ -65,14 +60,14 @@ class Markov:
     def __init__(
         self, rates: Mapping[tuple[State, State], Rate], start: Hashable, down: Iterable[Hashable]
     ) -> None:
-        given = _read_moves(rates)
+        given = read_moves(rates)
         self._kind, values = one_kind(list(given.values()))
         self._exits: dict[Hashable, dict[Hashable, Rate]] = {}
         for (source, target), value in zip(given, values, strict=True):
             self._exits.setdefault(source, {})[target] = value
             self._exits.setdefault(target, {})
-        self._start = _known_state("start", start, self._exits)
-        self._down = _read_down(down, self._exits)
+        self._start = known_state("start", start, self._exits)
+        self._down = read_down(down, self._exits)
 
     def __repr__(self) -> str:
         return f"<Markov chain of {len(self._exits):,} states>"
@@ -260,7 +255,7 @@ class FirstFailure(Law):
     def _transient(self) -> Transient:
         return transient(self._floats)
 
-    def _tails(self, times: list[float]) -> Tails:
+    def _tails(self, times: list[float]) -> TailCurves:
         found, at = self._transient.at(times), self._failed
         return [min(math.fsum(p[:at] + p[at + 1 :]), 1.0) for p in found], [p[at] for p in found]
 
@@ -307,156 +302,6 @@ class FirstFailure(Law):
         return 1 + int(min(2 * moves, 1e300))  # each move draws a time and a target
 
 
-# Reading rates, moves and down states
-
-_FROM_A_MASK = "For a mask, pass [state for state, is_down in zip(states, mask) if is_down]."
-
-
-def read_rate(name: str, value: Rate) -> Rate:
-    """Return one rate as a float, an int, a Fraction or a sympy expression."""
-    if is_symbolic(value):
-        valid = value.is_nonnegative if value.is_number else not value.is_negative
-    elif not is_real(value):
-        raise TypeError(
-            f"{name} must be a rate: a float, Fraction or sympy expression, such as "
-            f"1 / (the mean time); got {shown(value)}"
-        )
-    else:
-        if (number := real(name, value)) > 1e300:  # a sum of such rates would overflow
-            raise ValueError(f"{name} is too large; got {number:g}. Use a smaller unit of time.")
-        if isinstance(value, numbers.Integral):
-            value = int(value)
-        else:
-            value = Fraction(value) if isinstance(value, Fraction | Decimal) else number
-        valid = value >= 0
-    if not valid:
-        raise ValueError(f"{name} must be finite and at least 0; got {value}")
-    return value
-
-
-def one_kind(rates: Sequence[Rate]) -> tuple[Kind, list[Rate]]:
-    """Bring checked rates to one kind. Whole numbers alone count as floats."""
-    if any(map(is_symbolic, rates)):
-        return "symbolic", list(map(exact, rates))
-    kinds = set(map(type, rates))
-    if Fraction in kinds and float not in kinds:
-        return "exact", list(map(Fraction, rates))
-    return "float", list(map(float, rates))
-
-
 def _in_floats(rows: Rows) -> Rows:
     """Return ``rows`` in floats, for the methods that follow a chain through time."""
     return [{j: as_number(x) for j, x in row.items()} for row in rows]
-
-
-def as_number(value: Rate) -> float:
-    """Return a checked rate as a float, or explain why a symbol will not do."""
-    if is_symbolic(value) and not value.is_number:
-        raise TypeError(
-            f"an answer that depends on time needs numbers as its rates; got {value}. "
-            "Symbols give the long run and the MTTF."
-        )
-    return float(value)
-
-
-def _read_moves(rates: Any) -> dict[tuple[Hashable, Hashable], Rate]:
-    """Return the checked rate of each pair (from, to)."""
-    if _is_table(rates):
-        raise TypeError(
-            "rates must map pairs (from, to) to rates; got a DataFrame. With a row for each move, "
-            "pass table.set_index(['from', 'to'])['rate']. For a generator matrix, pass "
-            "{(i, j): x for (i, j), x in table.stack().items() if x > 0}."
-        )
-    if type(rates).__module__.startswith("networkx.") and not hasattr(rates, "items"):
-        raise TypeError(
-            "rates must map pairs (from, to) to rates. For a networkx DiGraph G, pass "
-            "networkx.get_edge_attributes(G, 'weight'), or whatever its rates are called."
-        )
-    if hasattr(rates, "todok") and not hasattr(rates, "items"):
-        raise TypeError(
-            "rates must map pairs (from, to) to rates. For a sparse generator matrix Q, pass "
-            "{move: x for move, x in Q.todok().items() if x > 0}."
-        )
-    if not hasattr(rates, "items"):
-        raise TypeError(
-            f"rates must map pairs (from, to) to rates; got {shown(rates)}. For a dense generator "
-            "matrix Q, pass {move: x for move, x in numpy.ndenumerate(Q) if x > 0}. A matrix of "
-            "transition probabilities does not hold rates."
-        )
-    # A pandas column may have a label more than once.
-    pairs = zip(rates.index, unwrapped(rates), strict=True) if is_labelled(rates) else rates.items()
-    moves = {}
-    for move, value in pairs:
-        if not (isinstance(move, tuple) and len(move) == 2):
-            raise TypeError(f"each key of rates must be a pair (from, to); got {shown(move)}")
-        if move[0] == move[1]:
-            raise ValueError(
-                f"rates must not have a move from a state to itself; got {move}. Leave out the "
-                "diagonal of a generator matrix. Transition probabilities are not rates."
-            )
-        if move in moves:
-            raise ValueError(
-                f"rates must not repeat a move; got {move} more than once. If these are separate "
-                "causes, add them up: rates.groupby(level=[0, 1]).sum()."
-            )
-        moves[move] = value
-    return {move: read_rate(f"rates[{move!r}]", value) for move, value in moves.items()}
-
-
-def _known_state(name: str, state: object, states: Collection[Hashable]) -> Hashable:
-    """Return ``state``, which must be one of ``states``."""
-    if not (isinstance(state, Hashable) and state in states):
-        raise ValueError(
-            f"{name} must be a state in rates, {shown(list(states))}; got {shown(state)}"
-        )
-    return state
-
-
-def _read_down(down: Any, states: Collection[Hashable]) -> set[Hashable]:
-    """Return the down states, from a list of them or from True and False labelled by state."""
-    if _is_table(down):
-        raise TypeError("down must be a list of states; got a DataFrame. Pass one of its columns.")
-    if isinstance(down, str | bytes) or not hasattr(down, "__iter__"):
-        raise TypeError(f"down must be a list of states, such as [{shown(down)}]")
-    # Python takes False for 0 and True for 1, so a mask can pass for a list of numbered states.
-    flags_are_states = any(map(_is_flag, states))
-    is_mapping = isinstance(down, Mapping)
-    if is_mapping or (is_labelled(down) and not flags_are_states):
-        pairs = list(down.items())
-        if all(_is_flag(value) for _, value in pairs):
-            return _marked(pairs, states)
-        if is_mapping and not all(value for _, value in pairs):
-            raise TypeError(
-                f"down must be a list of states, or map states to True or False; got {shown(down)}"
-            )
-    listed = list(down)
-    if len(listed) > 1 and any(map(_is_flag, listed)) and not flags_are_states:
-        raise TypeError(
-            f"down must be a list of states, and not a mask; got {shown(listed)}. {_FROM_A_MASK}"
-        )
-    found = {_known_state("each state in down", state, states) for state in listed}
-    if len(listed) == len(states) and not isinstance(down, Set):
-        if len(found) == len(states):
-            warn(f"down is read as a list of states, so every state is down. {_FROM_A_MASK}")
-        elif found <= {0, 1}:
-            warn(f"down is read as a list of states, and not as a mask of 0 and 1. {_FROM_A_MASK}")
-    return found
-
-
-def _marked(pairs: list[tuple[Hashable, object]], states: Collection[Hashable]) -> set[Hashable]:
-    """Return the states whose flag is True."""
-    flags: dict[Hashable, bool] = {}
-    for state, flag in pairs:
-        _known_state("each label of down", state, states)
-        if flags.setdefault(state, bool(flag)) != flag:
-            raise ValueError(f"down must not give a state both True and False; got {shown(state)}")
-    return {state for state, flag in flags.items() if flag}
-
-
-def _is_table(value: object) -> bool:
-    return hasattr(type(value), "columns")
-
-
-def _is_flag(value: object) -> bool:
-    """Tell whether ``value`` is Python's or numpy's True or False."""
-    return type(value).__name__ in ("bool", "bool_")

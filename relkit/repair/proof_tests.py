@@ -21,7 +21,7 @@ from relkit.core.inputs import Names
 from relkit.core.limits import Limit
 from relkit.core.numbers import is_labelled, is_sequence
 from relkit.lifetimes.integration import grid_for, warn_if_missed
-from relkit.repair.markov import read_rate
+from relkit.repair.inputs import read_rate
 from relkit.repair.system import part_rates, probability_of
 
 if TYPE_CHECKING:

@@ -14,7 +14,8 @@ from relkit.core.inputs import flatten, warn_if_misaligned
 from relkit.core.limits import Limit
 from relkit.core.numbers import is_array, is_sequence
 from relkit.repair.chain import Rate
-from relkit.repair.markov import STATES, Chain, Markov, State, as_number, one_kind, read_rate
+from relkit.repair.inputs import as_number, one_kind, read_rate
+from relkit.repair.markov import STATES, Chain, Markov, State
 
 if TYPE_CHECKING:
     from relkit.core.structure import Structure

@@ -15,7 +15,7 @@ from relkit_tools._sources import repository_url, site_url
 from relkit_tools.grading import _autograder, _gradescope, _handout, _ipynb, _source
 from relkit_tools.grading._files import as_text, lay_out
 from relkit_tools.grading._marking import mark
-from relkit_tools.grading._session import Limits
+from relkit_tools.grading._process import Limits
 
 _TRIAL_ID = 'STUDENT_ID = "trial"'
 _IN_SIGHT = (

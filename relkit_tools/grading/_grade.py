@@ -21,8 +21,8 @@ from relkit_tools.grading._folder import Folder, digest
 from relkit_tools.grading._gradebook import open_roster
 from relkit_tools.grading._ipynb import Notebook, decode
 from relkit_tools.grading._marking import RULES, Result, mark
+from relkit_tools.grading._process import Limits
 from relkit_tools.grading._results import Marks
-from relkit_tools.grading._session import Limits
 
 #: The least that ``--memory`` may be: Python with numpy and sympy needs about this much.
 _LEAST_MEGABYTES = 128

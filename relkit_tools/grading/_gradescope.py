@@ -24,7 +24,7 @@ from relkit_tools._sources import package_files
 from relkit_tools.grading import _autograder, _ipynb, _submissions
 from relkit_tools.grading._files import as_text, on_disk
 from relkit_tools.grading._marking import mark
-from relkit_tools.grading._session import Limits
+from relkit_tools.grading._process import Limits
 
 _NEEDED = ("ipywidgets", "matplotlib", "numpy", "oxidd", "psutil", "scipy", "sympy")
 _IMPORT = re.compile(r"^\s*(?:from +(\w+)\S* +import\b|import +([\w., ]+))", re.M)

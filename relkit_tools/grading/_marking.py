@@ -18,7 +18,8 @@ from relkit_tools._errors import UserError
 from relkit_tools.grading._answers import gather, stands
 from relkit_tools.grading._autograder import Autograder
 from relkit_tools.grading._ipynb import Json, Notebook
-from relkit_tools.grading._session import END, CannotStart, Limits, Session
+from relkit_tools.grading._process import Limits
+from relkit_tools.grading._session import END, CannotStart, Session
 from relkit_tools.grading._source import Question
 
 #: Raised whenever the same notebook could get another result, so that stored ones are made anew.

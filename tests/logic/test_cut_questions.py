@@ -12,7 +12,7 @@ import pytest
 from enumeration import close
 
 import relkit as rk
-from relkit.logic import blocks, minimal, race, solved
+from relkit.logic import blocks, fussell_vesely, race, solved
 from relkit.logic.gates import AND, AT_LEAST, NOT, OR, XOR
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* is read in the order of system.names")
@@ -134,8 +134,8 @@ def test_settled_parts_keep_their_importances(seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_fussell_vesely_through_modules_and_settled_parts(seed, monkeypatch):
     if seed < 4:
-        monkeypatch.setattr(minimal, "_PLAIN_SIZE", 0)
-        monkeypatch.setattr(minimal, "_LEAST_ROOM", 10_000)
+        monkeypatch.setattr(fussell_vesely, "_PLAIN_SIZE", 0)
+        monkeypatch.setattr(fussell_vesely, "_LEAST_ROOM", 10_000)
     rng = random.Random(seed)
     tree = random_tree(rng)
     p, cuts = [1 - x for x in random_q(rng, tree.n)], cuts_of(tree)

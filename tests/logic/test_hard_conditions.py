@@ -12,7 +12,7 @@ import pytest
 from enumeration import close
 
 import relkit as rk
-from relkit.logic import minimal, race
+from relkit.logic import fussell_vesely, oxidd_guard, race
 from relkit.logic.diagram import Builder, recursion_for
 
 pytest.importorskip("oxidd")
@@ -21,7 +21,7 @@ pytest.importorskip("oxidd")
 @pytest.fixture
 def oxidd_always(monkeypatch):
     monkeypatch.setattr(race, "_QUICK_STEPS", 0)
-    monkeypatch.setattr(minimal, "_PLAIN_SIZE", 0)
+    monkeypatch.setattr(fussell_vesely, "_PLAIN_SIZE", 0)
     monkeypatch.setattr(race, "NODE_LIMIT", race.NODE_LIMIT._replace(most=64_000))
 
 
@@ -38,7 +38,7 @@ def test_oxidd_needs_no_room_on_a_disk(oxidd_always, monkeypatch, tmp_path):
 
 
 def test_without_memory_for_oxidd_plain_python_answers(oxidd_always, monkeypatch):
-    monkeypatch.setattr(race, "_THREADS", 2**62)
+    monkeypatch.setattr(oxidd_guard, "_THREADS", 2**62)
     assert vote().reliability(Fraction(2, 3)) == HALF_OF_TWELVE
     assert rk.series("a", "b").importance(q=0.1).fussell_vesely["a"] == close(0.1 / 0.19)
 
@@ -144,19 +144,19 @@ def test_an_interruption_stops_oxidd(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(threading, "Event", Interrupted)
         with pytest.raises(KeyboardInterrupt):
-            race.run_oxidd(endless, 1)
+            oxidd_guard.run_oxidd(endless, 1)
     assert stopped.wait(60)
-    assert race.run_oxidd(lambda workshop: workshop.levels, 7) == 7
+    assert oxidd_guard.run_oxidd(lambda workshop: workshop.levels, 7) == 7
 
 
 def test_an_interruption_stops_the_copying_of_a_finished_diagram():
     def job(workshop):
         root = workshop.manager(100).var(0)
         workshop.abandoned = True
-        return race.exported(workshop, root, [0])
+        return oxidd_guard.exported(workshop, root, [0])
 
     with pytest.raises(KeyboardInterrupt):
-        race.run_oxidd(job, 1)
+        oxidd_guard.run_oxidd(job, 1)
 
 
 def test_one_deep_recursion_does_not_take_away_the_room_of_another():

@@ -7,7 +7,7 @@ import pytest
 from enumeration import assert_importances, close
 
 import relkit as rk
-from relkit.logic import circuit, minimal, modules, race
+from relkit.logic import circuit, fussell_vesely, modules, oxidd_guard, race
 from relkit.logic.gates import AND, AT_LEAST, NOT, OR, XOR
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* is read in the order of system.names")
@@ -34,7 +34,7 @@ def test_every_route_gives_the_plain_answer(route, trees, monkeypatch):
         pytest.importorskip("oxidd")
         monkeypatch.setattr(race, "NODE_LIMIT", race.NODE_LIMIT._replace(most=640_000))
     monkeypatch.setattr(race, "_QUICK_STEPS", 0)
-    monkeypatch.setattr(race, "has_oxidd", lambda: route == "oxidd")
+    monkeypatch.setattr(oxidd_guard, "has_oxidd", lambda: route == "oxidd")
     rng = random.Random(route)
     for i in range(trees):
         tree = random_tree(rng, rng.randint(4, 20), rng.randint(3, 25), negations=i % 2)
@@ -62,7 +62,7 @@ def test_the_modules_are_the_gates_that_share_nothing():
 
 def test_oxidd_finds_the_same_importances(monkeypatch):
     pytest.importorskip("oxidd")
-    monkeypatch.setattr(minimal, "_PLAIN_SIZE", 0)
+    monkeypatch.setattr(fussell_vesely, "_PLAIN_SIZE", 0)
     bridge = rk.from_paths([(0, 3), (1, 4), (0, 2, 4), (1, 2, 3), (0, 3, 5)])
     assert_importances(bridge, bridge.works, [Fraction(x, 10) for x in (9, 8, 7, 6, 5, 3)])
 

@@ -8,7 +8,7 @@ import pytest
 from enumeration import close
 
 import relkit as rk
-from relkit.logic import psa_model
+from relkit.logic import xml_file
 
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
 
@@ -160,7 +160,7 @@ def test_a_bad_file_is_refused_with_its_cause(text, message):
 
 
 def test_a_huge_file_is_refused(monkeypatch):
-    monkeypatch.setattr(psa_model, "SIZE_LIMIT", psa_model.SIZE_LIMIT._replace(most=50))
+    monkeypatch.setattr(xml_file, "SIZE_LIMIT", xml_file.SIZE_LIMIT._replace(most=50))
     with pytest.raises(ValueError, match="needs 51 bytes or more; the limit is 50"):
         read(top(A))
 
@@ -615,7 +615,7 @@ def test_an_include_follows_no_link_out_of_the_folder(folder):
 def test_included_files_count_towards_the_limits(limit, folder, monkeypatch):
     main = including(folder, "data/a.xml")
     most = main.stat().st_size if limit == "SIZE_LIMIT" else 5  # either file alone is within it
-    monkeypatch.setattr(psa_model, limit, getattr(psa_model, limit)._replace(most=most))
+    monkeypatch.setattr(xml_file, limit, getattr(xml_file, limit)._replace(most=most))
     with pytest.raises(ValueError, match=f"a.xml.*the limit is {most}"):
         rk.read_fault_tree(main)
 

@@ -12,7 +12,7 @@ from tools.grading.notebooks import EXAMPLE, PARALLEL, RISK, code, fill, grades,
 from relkit_tools._sources import book_root
 from relkit_tools.grading import _autograder, _handout, _ipynb, _source
 from relkit_tools.grading._marking import mark
-from relkit_tools.grading._session import Limits
+from relkit_tools.grading._process import Limits
 
 FORMAT_1 = Path(__file__).parents[2] / "release/format1"
 LOOP = "while True: pass"

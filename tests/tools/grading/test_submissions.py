@@ -9,7 +9,7 @@ import pytest
 from tools.grading.notebooks import code, fill, grades, run, submission
 
 from relkit_tools.grading import _answers, _autograder, _ipynb, _marking, _session, _submissions
-from relkit_tools.grading._session import Limits
+from relkit_tools.grading._process import Limits
 
 NOTEBOOK = json.dumps({"cells": [code('STUDENT_ID = "zoë"')]}, ensure_ascii=False)
 
