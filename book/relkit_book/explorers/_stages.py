@@ -273,7 +273,7 @@ class Vote:
             _axis(self._end),
             _curves(self._parts[self._picked], self._end),
             xlabel="Time",
-            ylabel=f"State of {self._names[self._picked]}",
+            ylabel=f"Probability, {self._names[self._picked]}",
             size=_CHART,
         )
         chart.vline(self._t, color=INK)

@@ -221,7 +221,7 @@ def _name(design: sensitivity.Design) -> str:
 
 @explorer(
     "Eight designs and a deadline",
-    Toggles("sharing", "Groups that share", ["Group 1", "Group 2", "Group 3"]),
+    Toggles("sharing", "Groups that share", ["Group 1", "Group 2", "Group 3"], off_mark="P"),
     Slider("deadline", "Deadline δ (s)", range(12, 56), 55),
     Choice("coverage", "Coverage, c", _OTHER_COVERAGES),
 )
@@ -274,6 +274,8 @@ def _curves(found: list[sensitivity.Design], chosen: sensitivity.Design, deadlin
         (found[0], ORANGE, (6, 3), 1.6),
         (found[-1], GREEN, (2, 2), 1.6),
     ]:
+        if d is chosen and colour != BLUE:
+            continue  # it is drawn already
         label, met = "this design" if colour == BLUE else _name(d), map(d.ugf.at_most, deadlines)
         chart.line(deadlines, met, label=label, color=colour, dash=dash, width=width, steps=True)
     chart.vline(deadline)
@@ -297,7 +299,6 @@ def _trade_off(found: list[sensitivity.Design], chosen: sensitivity.Design) -> C
         return [d.mean_time for d in some], [d.reliability for d in some]
 
     front = places([d for d in able if d.efficient])
-    chart.line(*front, color=BLUE, width=1.2)
     chart.points(*places([chosen]), color=INK, radius=7, hollow=True)
     chart.points(*front, label="efficient", color=BLUE)
     dominated = places([d for d in able if not d.efficient])

@@ -49,6 +49,8 @@ def waterworks(small: int, large: int, first: int, second: int, demand: int) -> 
     for i, (name, flows) in enumerate(bars.items()):
         x, y, colour = 64.0, 38 + 40 * i, WORKING if sum(flows) >= demand else FAILED
         svg.text(30, y, name, font_weight="600")
+        if not any(flows):
+            svg.text(x + 18, y, "0")
         for w in filter(None, flows):
             svg.rect(x, y - 14, scale * w, 28, 3, stroke=colour, fill=colour, fill_opacity=0.25)
             svg.text(x + 18, y, str(w))

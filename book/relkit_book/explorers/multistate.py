@@ -119,8 +119,8 @@ def convolution(t: float, shape: float, worn: float) -> list[Html]:
     total.points([t], [1 - beyond])
     return [
         result(
-            f"At t = {number(t)} the pump is sound with probability {sound:.3f} and worn with "
-            f"probability {middle:.3f}: in state 2 or better with probability {1 - beyond:.3f}."
+            f"At t = {number(t)} the pump is sound with probability {sound:.4f} and worn with "
+            f"probability {middle:.4f}: in state 2 or better with probability {1 - beyond:.4f}."
         ),
         row(Html(markup(weight) + markup(split)), total),
     ]
