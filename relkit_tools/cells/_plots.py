@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import io
 import re
+from collections.abc import Iterator
 from html import escape, unescape
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from relkit.draw.palette import INK, PAPER
@@ -21,8 +22,13 @@ _ENLARGED = 1.2
 #: On a phone a figure is about 350 pixels wide, so this share of its width is 10 pixels.
 _LEAST_TEXT = 1 / 35
 _MOST_SHAPES = 400  # a larger mesh or cloud of points weighs less as an image
-_GLYPH = re.compile(r'<tspan x="([^" ]+)" y="([^" ]+)" style="([^"]*)">([^<]*)</tspan>')
+_STYLE = re.compile(r' style="([^"]*)"(?=[^<>]*>)')  # in a tag, and not in a label's own words
 _SIZE = re.compile(r"([\d.]+)px")
+#: Pyodide's matplotlib is older than the build's. It writes a font as one property, and puts all
+#: of a formula's glyphs that share a font in one span, with a list of their places.
+_WHOLE_FONT = re.compile(r"font: ([^;]*?)([\d.]+px) [^;]*")
+_SPAN = re.compile(r"<tspan ([^<>]*)>([^<]*)</tspan>")
+_ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
 
 
 def as_svg(figure: Figure) -> str:
@@ -70,16 +76,39 @@ class _Glyph(NamedTuple):
 
 def _reset(text: str, width: float) -> str:
     """Set one label in the page's typeface, large enough for a phone."""
-    sizes = [float(size) for size in _SIZE.findall(text)]
+    sizes = [float(size) for style in _STYLE.findall(text) for size in _SIZE.findall(style)]
     if not sizes:
         return text
     factor = max(_ENLARGED, width * _LEAST_TEXT / max(sizes))
-    text = re.sub(r"font-family: [^;\"]*;? ?", "", text).replace("oblique", "italic")
-    text = _SIZE.sub(lambda size: f"{float(size[1]) * factor:.2f}px", text)
-    glyphs = [_Glyph(float(x), float(y), *rest) for x, y, *rest in _GLYPH.findall(text)]
-    if not glyphs or len(glyphs) != text.count("<tspan"):
-        return text
-    return _flowed(sorted(glyphs))
+    text = _STYLE.sub(lambda style: f' style="{_restyled(style[1], factor)}"', text)
+    glyphs = sorted(_glyphs(text))
+    return _flowed(glyphs) if glyphs else text
+
+
+def _glyphs(text: str) -> Iterator[_Glyph]:
+    """Yield the glyphs of a label that is a formula. A plain label has none."""
+    for attributes, characters in _SPAN.findall(text):
+        span = dict(_ATTRIBUTE.findall(attributes))
+        heights = cycle(span["y"].split())  # glyphs that are all at one height share a single y
+        for x, y, character in zip(span["x"].split(), heights, unescape(characters), strict=False):
+            yield _Glyph(float(x), float(y), span["style"], character)
+
+
+def _restyled(style: str, factor: float) -> str:
+    """Return a label's style without its typeface, and enlarged."""
+    style = _WHOLE_FONT.sub(_spelt_out, style)
+    style = re.sub(r"font-family: [^;]*;? ?", "", style).replace("oblique", "italic")
+    return _SIZE.sub(lambda size: f"{float(size[1]) * factor:.2f}px", style).rstrip("; ")
+
+
+def _spelt_out(font: re.Match[str]) -> str:
+    """Write ``font: italic 700 10px serif`` as separate properties, without the typeface."""
+    manner, size = font.groups()
+    properties = []
+    for word in manner.split():
+        name = "weight" if word.isdigit() else "variant" if word == "small-caps" else "style"
+        properties.append(f"font-{name}: {word}")
+    return "; ".join([*properties, f"font-size: {size}"])
 
 
 def _flowed(glyphs: list[_Glyph]) -> str:
@@ -88,7 +117,7 @@ def _flowed(glyphs: list[_Glyph]) -> str:
     stacked = any(b.x - a.x < 2 and a.y != b.y for a, b in pairwise(glyphs))
     spans = []
     for i, glyph in enumerate(glyphs):
-        character = unescape(glyph.character).replace(" ", "\N{NO-BREAK SPACE}")
+        character = glyph.character.replace(" ", "\N{NO-BREAK SPACE}")
         between_terms = i > 0 and glyphs[i - 1].y == glyph.y and glyphs[i - 1].character.isalnum()
         if character in "=<>≤≥≈+−×" and between_terms and not stacked:
             character = f"\N{NO-BREAK SPACE}{character}\N{NO-BREAK SPACE}"

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.figure import Figure
 
+from relkit_tools.cells import _plots
 from relkit_tools.cells._plots import as_svg
 
 
@@ -35,3 +36,30 @@ def test_black_and_white_become_the_pages_ink_and_paper():
     svg = as_svg(figure)
     assert "stroke: currentColor" in svg
     assert not re.search("#000000|#ffffff|DejaVu|<style", svg)
+
+
+def test_a_labels_words_are_not_taken_for_its_style():
+    words = 'an oblique 10px font-family: x, style="font: 9px y"'
+    figure = Figure()
+    figure.subplots().set_xlabel(words)
+    assert words in labels(figure)[1]
+
+
+#: Two labels in the form of matplotlib 3.8, which is the version that Pyodide has.
+OLDER = """<svg viewBox="0 0 300 200"><defs></defs>
+<text style="font: italic 700 10px 'DejaVu Sans', sans-serif; text-anchor: end">time</text>
+<text>
+ <tspan style="font: oblique 10px 'DejaVu Sans'" x="0 26.4 33.4" y="-0.9 -0.9 0.9">mki</tspan>
+ <tspan style="font: 10px 'DejaVu Sans'" x="14 40" y="-0.9">&lt;2</tspan>
+</text></svg>"""
+
+
+def test_the_browsers_matplotlib_gets_the_pages_typeface_too(monkeypatch):
+    monkeypatch.setattr(_plots, "_saved", lambda figure: OLDER)
+    _, texts = labels(None)
+    assert list(texts) == ["time", "m < ki2"]
+    assert texts["time"].get("style") == (
+        "font-style: italic; font-weight: 700; font-size: 12.00px; text-anchor: end"
+    )
+    assert [span.get("y") for span in texts["m < ki2"]] == ["-0.9"] * 3 + ["0.9", "-0.9"]
+    assert "DejaVu" not in as_svg(None)
