@@ -43,7 +43,8 @@ def backup(offline: int, draw: int) -> list[object]:
     picture.text(200, 10, "Each computer, with its chance of being online (%)", size=12)
     for i, p in enumerate(_ONLINE):
         x, y = 20 + 40 * (i % 10), 36 + 28 * (i // 10)
-        picture.component(x, y, f"{100 * p:.1f}", working=i not in down, size=(36, 23))
+        label = "" if i in down else f"{100 * p:.1f}"  # a cross would make it illegible
+        picture.component(x, y, label, working=i not in down, size=(36, 23))
     picture.rect(2, 178, 396 * left / n, 18, fill=BLUE if safe else RED, stroke="none")
     picture.rect(2, 178, 396, 18, stroke_width=1)
     mark = 2 + 396 * _PIECES_NEEDED / n
@@ -104,7 +105,7 @@ def _cell_working(k: int, r: int, c: int) -> tuple[str, str]:
     if c < r:
         top = number(table[c - k][-1])
         working = f"a{sub(c)} × C({r}, {c}) = {top} × {math.comb(r, c)} = {value}"
-        return working, f"how often the products of {c} count a state with {r} working"
+        return working, f"how often a{sub(c)}S{sub(c)} counts a state with {r} working"
     so_far = signed_sum((x, "") for x in table[-1][:-1])
     working = f"a{sub(r)} = 1 − ({so_far}) = {value}" if r > k else f"a{sub(r)} = 1"
     return working, "the coefficient that brings the row to 1"

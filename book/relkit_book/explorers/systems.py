@@ -112,7 +112,7 @@ def voting(n: int, k: int, p: float) -> list[Html]:
         Scale("System reliability R"),
         f"The reliability of {k}-out-of-{n} against p, beside that of one component",
     )
-    chart.line(grid, curve, label=f"{k}-out-of-{n}", color=BLUE)
+    chart.line(grid, curve, label="the system", color=BLUE)
     chart.line([0, 1], [0, 1], label="one component", color=GREY, dash=(6, 3))
     if k > 1:
         chart.area(grid, grid, list(map(min, grid, curve)), color=FAILED)
@@ -120,8 +120,7 @@ def voting(n: int, k: int, p: float) -> list[Html]:
     if 1 < k < n:
         even = _break_even(system)
         where = f"Break-even: p = {number(even, 3)}."
-        chart.points([even], [even], hollow=True, radius=5)
-        chart.annotate(even, even, "break-even")
+        chart.points([even], [even], hollow=True, radius=5, label="break-even")
     chart.points([p], [reliability], color=INK)
 
     exactly = count_distribution(p, n=n)
@@ -141,7 +140,7 @@ def voting(n: int, k: int, p: float) -> list[Html]:
     return [
         result(f"{k}-out-of-{n} has R = {value}, {verdict} one component. {where}"),
         row(chart, bars),
-        note("In the shaded region the system is worse than one component. The dot is your p."),
+        note("Shading shows where the system is worse than one component. The solid dot is at p."),
     ]
 
 

@@ -36,9 +36,14 @@ def reactor(state: list[bool]) -> list[object]:
         diagram = blocks.voting(2, *range(n))
         pictures.append(diagram.draw(state[:n], title=f"With {word} sensors", toggle="state"))
         verdicts.append("works" if diagram.works(state[:n]) else "has failed")
+    # One drawing keeps the two at one scale, and side by side on a phone.
+    three, four = pictures
+    both = Svg(three.width + four.width, four.height, f"{three.alt} {four.alt}")
+    both.insert(three, 0, 0)
+    both.insert(four, three.width, 0)
     return [
         result(f"With three sensors the protection {verdicts[0]}. With four it {verdicts[1]}."),
-        row(*pictures),
+        both,
     ]
 
 

@@ -32,11 +32,12 @@ def spares(needed: int, extra: int, q: float) -> list[Html]:
         whole("Spare pumps", options, margin=0.3),
         Scale("Chance of falling short", min(short[-1] / 3, 0.01), 1, log=True),
         "The chance of falling short drops steeply with each spare pump",
+        size=(350, 210),
     )
     chart.line(options, short, color=WORKING)
     chart.points(options, short, color=WORKING, radius=3)
     chart.points([extra], [short[extra]], color=FAILED, radius=6)
-    gain = f", {number(short[0] / short[extra], 3)} times less often than with no spare"
+    gain = f". That is {number(short[0] / short[extra], 3)} times less often than with no spare"
     return [
         result(
             f"With {needed} of {total} needed, the station falls short with probability "

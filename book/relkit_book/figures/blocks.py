@@ -17,6 +17,7 @@ __all__ = ["Diagram", "bridge", "parallel", "series", "voting"]
 _ROOM = (64, 64)  # what one block takes, with its leads and its note
 _BLOCK = (40, 28)
 _LEAD = 20  # the wire to each terminal
+_TO_NOTE = 29  # from a block's centre, which clears its ring
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,8 +55,9 @@ class Diagram:
         if notes is not None:
             self._check_length("notes", notes)
         width = max(whole.width + 28, 7 * len(title) + 16)
-        top = (22 if title else 0) + (0 if notes is None else 6)
-        svg = Svg(width, top + whole.height, self._alt(state, title))
+        margin = 0 if notes is None else 6
+        top = (22 if title else 0) + margin
+        svg = Svg(width, top + whole.height + margin, self._alt(state, title))
         if title:
             svg.text(width / 2, 11, title, font_weight="600")
         entry = complex((width - whole.width) // 2, top + whole.height / 2)
@@ -67,9 +69,10 @@ class Diagram:
             working = None if state is None else bool(state[c])
             svg.component(x, y, c + 1, working=working, size=_BLOCK, toggle=(toggle, c))
             if notes is not None and block.start.real == block.end.real:  # on an upright wire
-                svg.text(x + _BLOCK[0] / 2 + 9, y, notes[c], size=12, anchor="start")
+                svg.text(x + _TO_NOTE, y, notes[c], size=12, anchor="start")
             elif notes is not None:
-                svg.text(x, y - _BLOCK[1] / 2 - 13, notes[c], size=12)
+                outwards = 1 if y > entry.imag else -1
+                svg.text(x, y + outwards * _TO_NOTE, notes[c], size=12)
         return svg
 
     def __repr__(self) -> str:
@@ -140,6 +143,7 @@ def bridge() -> Diagram:
     middle, to_line, to_block = whole.width / 2, 1j * whole.height / 4, 1j * _BLOCK[1] / 2
     whole.wires += [(middle + side * to_line, middle + side * to_block) for side in (-1, 1)]
     whole.blocks.append(layout.Block(2, middle - to_block, middle + to_block))
+    whole.height = whole.height / 2 + _ROOM[1]  # the extra room is needed only between the lines
     return Diagram(whole, "a bridge, with 1 then 4 on top, 2 then 5 below, and 3 across the middle")
 
 

@@ -45,8 +45,8 @@ def triangle_of(k: int, n: int, step: int, exactly: Sequence[float]) -> Svg:
     """
     table, cells = sop.coefficient_table(k, n), cells_in_order(k, n)
     drawing = _sheet(k, n, f"The coefficient table for {k}-out-of-{n}")
-    drawing.text(200, 14, "Algorithm 1", font_weight=700)
-    drawing.text(200, 32, "How often the products of c count a state of level r", size=12)
+    drawing.text(200, 14, "The paper's Algorithm 1", font_weight=700)
+    drawing.text(200, 32, "How often each column's term counts a state of level r", size=12)
     gap = min(62, 312 / len(table))
     xs = {c: 36 + gap * (c - k + 0.5) for c in range(k, n + 1)}
     for r, x in xs.items():
@@ -65,7 +65,7 @@ def triangle_of(k: int, n: int, step: int, exactly: Sequence[float]) -> Svg:
     for r, c in cells[:step]:
         x, y = xs[c], _y(r - k)
         box = (x - gap / 2 + 1, y - _ROW / 2 + 1, gap - 2, _ROW - 2, 3)
-        if r == c:
+        if r == c and frames.get((r, c)) is not _NEWEST:
             drawing.rect(*box, fill=BLUE, fill_opacity=0.25, stroke="none")
         if (r, c) in frames:
             drawing.rect(*box, **frames[r, c])

@@ -17,6 +17,7 @@ _WIDTH = 400
 _HEIGHTS = (250, 370)
 _HEIGHTS_IN_A_WORKBENCH = (226, 270)  # lower, to share a screen with the controls
 _MARGIN = 34  # room on the left for the levels' names
+_GAP = 88  # between the nodes of a level, where there is room
 
 
 def hasse(
@@ -82,12 +83,14 @@ def hasse(
 def _place_levels(drawing: Svg, n: int, left: float) -> dict[Node, Point]:
     """Return the centre of each node. If there is room on the ``left``, name the levels."""
     top, bottom = 29, drawing.height - 18  # the top node has its count above it
+    widest = min(_WIDTH - left, _GAP * comb(n, n // 2))
+    names_at = 2 + (_WIDTH - left - widest) / 2
     places = {}
     for r, level in enumerate(levels(n)):
         y = bottom - r * (bottom - top) / n
-        gap = min(88, (_WIDTH - left) / len(level))
+        gap = min(_GAP, (_WIDTH - left) / len(level))
         if left:
-            drawing.text(2, y, f"r = {r}", size=12, anchor="start")
+            drawing.text(names_at, y, f"r = {r}", size=12, anchor="start")
         for i, node in enumerate(level):
             places[node] = ((_WIDTH + left) / 2 + gap * (i - (len(level) - 1) / 2), y)
     return places

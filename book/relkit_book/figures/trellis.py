@@ -10,6 +10,7 @@ from relkit.draw.svg import Style
 __all__ = ["trellis"]
 
 _WIDTH, _LEFT, _TOP, _ROW = 400, 52, 54, 44
+_LONGEST_LABEL = 66  # the width of p₁ ≈ 0.999
 _FAILS: dict[str, Style] = {"stroke": FAILED, "stroke_dasharray": "4 3"}
 _WORKS: dict[str, Style] = {"stroke": WORKING}
 _KEPT: dict[str, Style] = {"stroke": INK}
@@ -34,13 +35,14 @@ def trellis(rows: Sequence[Sequence[float | Fraction]], p: Sequence[float]) -> S
     drawing.text(xs[0] / 2 + xs[-1] / 2, 10, "Working components among the first i")
     for j, x in enumerate(xs):
         drawing.text(x, 30, f"{j}+" if j == k else j, font_weight=700)
+    margin = xs[0] - side / 2 - 8
     for i in range(n + 1):
         y = _TOP + i * _ROW
-        drawing.text(xs[0] - side / 2 - 8, y, f"i = {i}", size=12, anchor="end")
+        drawing.text(margin, y, f"i = {i}", size=12, anchor="end")
         if i < n:
             short = round(p[i], 3)  # the margin has room for no more
             label = f"p{sub(i + 1)} {'=' if short == p[i] else '≈'} {number(short)}"
-            drawing.text(xs[0] - 10, y + _ROW / 2, label, size=12, anchor="end")
+            drawing.text(max(margin, _LONGEST_LABEL), y + _ROW / 2, label, size=12, anchor="end")
         for j in range(min(i, k) + 1):
             x = xs[j]
             if i < n:
@@ -74,4 +76,4 @@ def _flows(drawing: Svg, xs: list[float], y: float, *, bold: bool) -> None:
         if bold:
             drawing.arrow(start, y + 13, end, y + _ROW - 14, stroke_width=2, **style)
         else:
-            drawing.line(start, y + 13, end, y + _ROW - 13, stroke_width=1, opacity=0.65, **style)
+            drawing.line(start, y + 13, end, y + _ROW - 13, stroke_width=1.2, **style)

@@ -19,12 +19,15 @@ def framed(view, border):
 @pytest.mark.parametrize("offline", [0, 1, 25, 26, 50])
 def test_the_backup_gives_the_chance_of_the_pattern_that_it_draws(offline):
     view = explore.backup.render(offline=offline, draw=3).replace("\N{NO-BREAK SPACE}", " ")
-    computers = re.findall(r"<g>(.*?)>([\d.]+)</text></g>", view)
-    assert [Fraction(p) for _, p in computers] == [100 - Fraction(6 * i, 10) for i in range(1, 51)]
-    assert sum("<line" in shapes for shapes, _ in computers) == offline
+    computers = re.findall(r"<g>(.*?)</g>", view)
+    assert len(computers) == 50
+    assert sum("<line" in shapes for shapes in computers) == offline
     chance = 1
-    for shapes, p in computers:
-        chance *= (100 - Fraction(p) if "<line" in shapes else Fraction(p)) / 100
+    for i, shapes in enumerate(computers, start=1):
+        percent, crossed = 100 - Fraction(6 * i, 10), "<line" in shapes
+        labels = re.findall(r">([\d.]+)</text>", shapes)
+        assert [Fraction(label) for label in labels] == ([] if crossed else [percent])
+        chance *= (100 - percent if crossed else percent) / 100
     assert f"pattern is {number(chance, 2)}." in view
     assert ("out of reach" in view) == (offline > 25)
 
