@@ -193,17 +193,20 @@ def links(terminals: str, state: list[bool], p: float) -> list[Html | Svg]:
     """Show a network's reliability, and each link's Birnbaum importance, as links are cut."""
     system, chances = _fibre(terminals), [p * up for up in state]
     reliability = system.reliability(chances)
-    slopes = [round(x, 3) for x in system.birnbaum(chances)]
+    decimals = 3 if p <= 0.95 else 4  # or the lesser links of a good network would all show 0.000
+    slopes = [round(x, decimals) for x in system.birnbaum(chances)]
     most = max((x for x, up in zip(slopes, state, strict=True) if up), default=0)
     leaders = [name for name, x, up in zip(_ROUTES, slopes, state, strict=True) if up and x == most]
-    verdict = f"Most important: {', '.join(leaders)}." if reliability else "No route is left."
+    verdict = "No route joins all the ringed towns."
+    if reliability:
+        verdict = f"Most important: {', '.join(leaders)}."
     return [
         result(f"R = {number(reliability)}. {verdict}"),
         graphs.network(
             system,
             state,
             places=_TOWNS,
-            notes=[f"{x:.3f}" for x in slopes],
+            notes=[f"{x:.{decimals}f}" for x in slopes],
             weights=[x / most if up and most else 0 for x, up in zip(slopes, state, strict=True)],
             toggle="state",
         ),
