@@ -23,6 +23,8 @@ _MISSED = [0.0, *(10.0**e for e in range(-10, -2))]
 _SHOCKS = [0.0, *(10.0**e for e in range(-6, 0))]
 _SEVERITIES = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0]
 _OUTAGE_RATES = [0.0, 0.01, 0.02, 0.04, 0.05, 0.08, 0.12, 0.2]
+#: Translucent, so that the largest cause shows where it lies on the total.
+_PALE_GREY = f"{GREY}59"
 _MOST_LOAD = 600
 _MONTH = 30
 #: An invented month: the day on which each of these drives fails.
@@ -52,8 +54,8 @@ def bad_month(day: int, days: float) -> list[Html | Svg]:
         verdict = f"On day {end}, four drives were down at once. The file is lost for good."
     svg, axis = Svg(440, 204, verdict), TimeAxis(62, 422, _MONTH)
     for drive in range(20):
-        svg.component(20 + 21 * drive, 16, working=drive not in lost, size=(17, 26))
-        svg.text(20 + 21 * drive, 39, drive + 1)
+        svg.text(20 + 21 * drive, 8, drive + 1)
+        svg.component(20 + 21 * drive, 28, working=drive not in lost, size=(17, 22))
     for i, (drive, start) in enumerate(_FAILURES.items()):
         if start <= now:
             x, y = axis.at(start), 62 + 15 * i
@@ -87,7 +89,7 @@ def codes(k: int, m: int, rate: float, days: float) -> list[Html | Svg | Chart]:
     chart.bars([m], [nines[m]], width=0.7, label=_name((k, m)))
     chart.hline(11, label="eleven nines", color=INK)
     return [
-        result(f"{k}+{m} has an overhead of {100 * m / k:.1f} %, and {_verdict(losses[m])}."),
+        result(f"{k}+{m} has an overhead of {100 * m / k:.1f}%, and {_verdict(losses[m])}."),
         chart,
         shards(k, m),
     ]
@@ -125,7 +127,7 @@ def vault(
         "The annual chance of loss from each of three causes, and in all, for six codes",
         size=(400, 230),
     )
-    chart.line(places, total, label="all causes", color=GREY, width=5)
+    chart.line(places, total, label="all causes", color=_PALE_GREY, width=8)
     for cause, (values, colour, dash) in causes.items():
         chart.line(places, values, label=cause, color=colour, dash=dash)
     chart.points([at], [total[at]], radius=5.5)
@@ -170,7 +172,7 @@ def new_plant(count: int, size: int, outage: float, load: int) -> list[Html | Sv
         "Loss-of-load expectation against added load, with and without the new plant",
         size=(400, 210),
     )
-    chart.line(loads, map(_cases.lole, loads), label="32 units", color=GREY, dash=(6, 3))
+    chart.line(loads, map(_cases.lole, loads), label="without the plant", color=GREY, dash=(6, 3))
     chart.line(loads, [_cases.lole(x, plant) for x in loads], label="with the plant", color=BLUE)
     chart.hline(today, label="today's risk", color=INK)
     chart.line([0, carried], [today, today], label="load carried", color=PURPLE, width=5)

@@ -82,7 +82,7 @@ def test_a_perfect_unit_carries_its_size(size):
         (cases.bad_month, {"day": 30}, "On day 21, four drives were down at once"),
         (cases.bad_month, {"day": 21, "days": 6}, "17 of the 20 drives work"),
         (cases.bad_month, {"day": 30, "days": 2}, "20 of the 20 drives work"),
-        (cases.codes, {}, "17.6 %, and loses a file with probability 7.35 × 10⁻¹² a year: 11.1"),
+        (cases.codes, {}, "17.6%, and loses a file with probability 7.35 × 10⁻¹² a year: 11.1"),
         (cases.codes, {"k": 1, "m": 0}, "probability 0.00404 a year: 2.4 nines"),
         (cases.vault, {}, "1.42 × 10⁻⁶ a year: 5.8 nines. The largest cause is uncovered"),
         (cases.vault, {"missed": 0.0, "shocks": 0.0}, "11.1 nines. The largest cause is indep"),
