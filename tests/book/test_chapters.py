@@ -11,6 +11,7 @@ from relkit_tools.publish import prose
 from relkit_tools.publish._page import Page
 
 CHAPTERS = sorted(book_root().glob("book/[0-9][0-9]-*.md"))
+PAPERS = book_root() / "book/papers.md"
 
 
 @pytest.fixture(params=CHAPTERS, ids=lambda path: path.stem)
@@ -45,7 +46,7 @@ def test_every_plot_has_a_caption_and_alternative_text(cells):
             assert cell.metadata["mystnb"]["figure"]["caption"]
 
 
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [*CHAPTERS, PAPERS], ids=lambda path: path.stem)
 def test_a_check_reads_every_decimal_in_the_prose_and_every_exercises_data(path):
     page = Page(path.read_text(encoding="utf-8"))
     assert prose.unchecked(page) == []
