@@ -107,7 +107,7 @@ def pouring(order: str, asked: int) -> list[object]:
     if asked < 4:
         verdict = f"The shaded places hold all the probability. Next, ask about C{order[asked]}"
     else:
-        verdict = f"The leaves hold the UGF, and R(40) = {number(diagram.ugf().at_most(40))}"
+        verdict = "The leaves hold the UGF: under each time is its probability"
     notes = {node: number(x) for node, x in held.items()}
     return [
         result(f"{diagram.size} nodes. {verdict}."),
@@ -132,8 +132,8 @@ def computers(k: int, n: int, c: float, v: float) -> list[object]:
         size=(400, 230),
     )
     models: list[tuple[str, float | Callable[[int], float], str, Sequence[int]]] = [
-        ("self-test", c, RED, (6, 3)),
         ("voting", lambda m: v if m > 2 else c, BLUE, ()),
+        ("self-test", c, RED, (6, 3)),  # on top, so that both show where they coincide
         ("perfect", 1, GREY, (2, 2)),
     ]
     words = []

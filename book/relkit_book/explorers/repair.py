@@ -60,7 +60,7 @@ def history(hours: float, crews: int, run: int) -> list[Html | Svg]:
     return [
         result(f"Pump failures: {sum(map(len, pumps))}. The plant {verdict}."),
         states.outages(rows, until=_WATCHED),
-        note("A bar drops below its line while it is down. The plant needs two pumps."),
+        note("A bar drops below its line during an outage. The plant needs two pumps."),
     ]
 
 
@@ -94,13 +94,13 @@ def flow(t: float, crews: int, restart: bool) -> list[Html | Svg | Chart]:
         result(f"After {t:,} hours the plant is down with probability {number(down, 3)}."),
         states.diagram(
             states.in_a_row(names, y=44),
-            {move: f"{x:.2f}" for move, x in flows.items()},
+            {move: f"{x:.2f}" if x >= 0.1 else number(x, 2) for move, x in flows.items()},
             names[2:],
             shares=shares,
             weights={move: x / 3 for move, x in flows.items()},
         ),
         chart,
-        note("Under each state is its probability. Arrows give the flow per 1,000 hours."),
+        note("Each state's probability is shaded, and given below. Flows are per 1,000 hours."),
     ]
 
 

@@ -10,6 +10,8 @@ from relkit_book._models import BRIDGE_LINKS
 __all__ = ["bridge", "decision_diagram", "failures"]
 
 _PLACES = {"s": 16 + 70j, "a": 175 + 16j, "b": 175 + 124j, "t": 334 + 70j}
+#: From the middle of each link to its label, which stands clear of the widest pipe.
+_BESIDE = [-22 - 19j, -22 + 19j, 40, 22 - 19j, 22 + 19j]
 
 
 def bridge(labels: Sequence[str], weights: Sequence[float] = (), cut: Sequence[int] = ()) -> Svg:
@@ -27,9 +29,8 @@ def bridge(labels: Sequence[str], weights: Sequence[float] = (), cut: Sequence[i
         svg.line(
             a.real, a.imag, b.real, b.imag, stroke_width=1 + 9 * weights[i] if weights else 3, **pen
         )
-        middle, half = (a + b) / 2, 3.3 * len(labels[i]) + 7
-        svg.rect(middle.real - half, middle.imag - 11, 2 * half, 22, 4, fill=PAPER)
-        svg.text(middle.real, middle.imag, labels[i], size=12)
+        place = (a + b) / 2 + _BESIDE[i]
+        svg.text(place.real, place.imag, labels[i])
     for name, z in _PLACES.items():
         svg.circle(z.real, z.imag, 13, fill=PAPER)
         svg.text(z.real, z.imag, name)
