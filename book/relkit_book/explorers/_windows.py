@@ -56,7 +56,7 @@ def first_to_fail(k: int, p: Sequence[float], start: int) -> Case:
         factors.append(_all_fail("weight", p, range(wrapped)))
     if guard >= k:  # a shorter stretch has no room for a fatal run
         clear = Consecutive(k, guard).reliability(sys_i(p, wrapped)[:guard])
-        given = f", given {_span(0, wrapped - 1)} failed" if wrapped else ""
+        given = f", with {_span(0, wrapped - 1)} set to fail" if wrapped else ""
         symbol = f"Pr(no fatal run in {_span(0, guard - 1)}{given})"
         factors.append(Factor("clear", symbol, clear, range(guard)))
     if start:
@@ -95,7 +95,7 @@ def product_lines(case: Case, name: str = "") -> list[Html]:
 def bars(cases: Sequence[Case], count: int, circular: bool) -> Svg:
     """Draw a bar for each case, on an axis with room for ``count`` of them."""
     svg = Svg(340, 104, "For each window, the probability that it is the first to fail")
-    left, floor, tallest = 62, 62, 42
+    left, floor, tallest = 62, 62, 39
     step = min(56, (svg.width - left) / count)
     highest = max(case.value for case in cases) or 1
     svg.text(svg.width / 2, 8, "Chance of being the first window to fail", size=12)

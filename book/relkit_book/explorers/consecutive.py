@@ -243,7 +243,7 @@ def _answer(k: int, p: list[float], cases: list[Case], circular: bool) -> _Step:
             _addition("F", values),
             note(f"Check by enumeration: F = {check}."),
         ],
-        centre=[f"A {shape}, k = {k}", "drag sideways", "to change a p"],
+        centre=[f"A {shape}, k = {k}", "drag a box sideways", "to change its p"],
         bars=cases,
     )
 

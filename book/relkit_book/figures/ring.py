@@ -197,11 +197,11 @@ def patterns(
         names = labels or range(1, columns + 1)
         _strip(svg, left, 72 * r + 45, pattern, names, step, size)
     key = {mark: text for mark, text in _KEY.items() if mark in used}
-    widths = [38 + 4.5 * len(text) for text in key.values()]
+    widths = [43 + 4 * len(text) for text in key.values()]
     x, y = (_WIDTH - sum(widths)) / 2, svg.height - 13
     for (mark, text), width in zip(key.items(), widths, strict=True):
         _strip(svg, x, y, mark, [""], 22, 13)
-        svg.text(x + 24, y, text, size=12, anchor="start")
+        svg.text(x + 25, y, text, size=12, anchor="start")
         x += width
     return svg
 
