@@ -295,8 +295,8 @@ def _term_step(k: int, n: int, q: tuple[float, ...], step: int) -> tuple[str, Ht
         f"Term {step} of {len(families)}: {size} failed cells in a {shape.height}-by-{shape.width} "
         f"box. It {'takes away' if added < 0 else 'adds'} a probability of {_rounded(abs(added))}.",
         Html(formula(Html(" × ".join(factors))) + table(["m", "This term", "Sum so far"], counts)),
-        f"After the last term, the sums are the cut counts. The probability is that of a shape "
-        f"failing with under {2 * k * k} failures in all, weighted and summed over its places.",
+        "After the last term, the sums are the cut counts. The terms' probabilities add up to the "
+        f"chance that the grid fails with fewer than {2 * k * k} failed cells.",
     )
 
 

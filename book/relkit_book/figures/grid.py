@@ -49,9 +49,7 @@ def grid_diagram(grid: Grid, state: object, *, critical: bool = False, toggle: s
         acrosses = _stretches({cell % columns for cell in cut})
         for (i, r), (j, s) in product(downs, acrosses):
             box = left + j * pitch, top + i * pitch, s * pitch, r * pitch
-            svg.rect(
-                *box, 5, fill=FAILED, fill_opacity=0.13, stroke_width=2.5, pointer_events="none"
-            )
+            svg.rect(*box, 5, stroke_width=2.5, pointer_events="none")
     svg.text(160, top + rows * pitch + 18, summary)
     return svg
 
@@ -153,8 +151,8 @@ def shape_gallery(
     """
     columns = min(integer("columns", columns, 1), len(shapes))
     tallest, widest = max(x.height for x in shapes), max(x.width for x in shapes)
-    slot = min(400 / columns, 130)
-    pitch = min(22, (slot - 14) / widest, 84 / tallest)
+    slot = min(400 / columns, 170)
+    pitch = min(28, (slot - 14) / widest, 112 / tallest)
     height = tallest * pitch + 18 + 15 * max(len(label.splitlines()) for label in labels)
     sizes = ", ".join(str(len(shape.cells)) for shape in shapes)
     svg = Svg(404, -(-len(shapes) // columns) * height + 4, f"Shapes of {sizes} cells")

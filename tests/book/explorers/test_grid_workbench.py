@@ -14,7 +14,7 @@ PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-", ",")
 
 def shown(view):
     """Read a table's last column, by the labels in its first."""
-    rows = re.findall(r"<tr><td>(.*?)</td>.*?([^>]*)</td></tr>", view)
+    rows = re.findall(r"<tr><td[^>]*>(.*?)</td>.*?([^>]*)</td></tr>", view)
     return {name: float(text.translate(PLAIN).replace(" × 10", "e")) for name, text in rows}
 
 
