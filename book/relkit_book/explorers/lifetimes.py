@@ -53,7 +53,7 @@ def hazards(shape: float, age: int) -> list[Html]:
     risk, fresh = 1 - law.reliability(age + 1) / alive, law.unreliability(1)
     hazard = axes(
         Scale(_YEARS, 0, 20),
-        Scale("Hazard h(t) (per year)", 0, 0.6),
+        Scale("Hazard h(t) (per year)", 0, max(0.6, law.hazard(age + 1))),
         "The hazard rate against age, with the coming year shaded",
     )
     year = [age + max(i / 10, 0.001) for i in range(11)]
@@ -96,7 +96,7 @@ def voting(n: int, k: int, shape: float, mean: int, ratio: float, mission: int) 
         Scale(_YEARS, 0, 30),
         Scale("Reliability R(t)"),
         "The reliability of the system and of one component, with the system's MTTF shaded",
-        size=(440, 290),
+        size=(440, 260),
     )
     chart.line(times, curve, color=BLUE, width=2.8, label=f"{k}-out-of-{n}")
     chart.area(times, curve, label=f"area = MTTF = {number(mttf, 3)}")
@@ -142,19 +142,20 @@ def simulation(size: int, mission: int, seed: int) -> list[Html]:
     )
     band = run.reliability(times)
     curves.line(times, band.value, color=BLUE, width=1.6, steps=True, label="simulated")
-    curves.area(times, band.high, band.low, steps=True, label="95 %")
+    curves.area(times, band.high, band.low, steps=True, label="95% band")
     curves.line(times[::2], life.reliability(times[::2]), color=RED, dash=(6, 3), label="exact")
     curves.vline(mission)
+    bottom, top = min(exact - 0.35, low), max(exact + 0.35, high)
     closing = axes(
         Scale("Systems simulated N", 8, 6500, log=True),
-        Scale(f"Estimate of R({mission})", max(exact - 0.35, 0), min(exact + 0.35, 1)),
+        Scale(f"Estimate of R({mission})", max(bottom, 0), min(top, 1)),
         "The estimate and its interval close in on the exact value as more systems are drawn",
     )
     closing.hline(exact, color=RED, label="exact")
     for count in _SAMPLES[: _SAMPLES.index(size) + 1]:
         so_far = Simulation(list(run.lives[:count]), run.confidence).reliability(mission)
         colour, last = (BLUE, True) if count == size else (GREY, False)
-        label = "95 % interval" if last else ""
+        label = "95% interval" if last else ""
         closing.line([count] * 2, so_far[1:], color=colour, width=2 + last, label=label)
         closing.points([count], [so_far.value], color=INK if last else GREY, radius=3 + last)
     return [

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from relkit.draw import Svg
-from relkit.draw.palette import GREY, ORANGE, PAPER, WORKING
+from relkit.draw.palette import GREY, ORANGE, WORKING
 from relkit_book.figures._time import TimeAxis, cross
 
 
@@ -26,7 +26,6 @@ def buoy_diagram(lives: Sequence[float], now: float, until: int) -> Svg:
             axis.left, y - 9, end - axis.left, 18, fill=WORKING, fill_opacity=0.35, stroke=WORKING
         )
         if life <= now:
-            svg.circle(end, y, 9, fill=PAPER, stroke="none")
             cross(svg, end, y)
     svg.line(
         axis.at(now), 8, axis.at(now), 178, stroke=GREY, stroke_width=1, stroke_dasharray="3 3"
