@@ -205,7 +205,8 @@ class Chart:
         for value, label in self._x.ticks.items():
             x, half = self._outer(value, self._y.low)[0], _CHARACTER * len(label) / 2
             axes.line(x, _TOP, x, bottom, **grid)
-            if free <= x - half and x + half <= axes.width:  # skip labels that would collide
+            x = min(x, axes.width - half)  # a long label at the end moves in
+            if free <= x - half:  # skip labels that would collide
                 axes.text(x, bottom + 13, label, size=12)
                 free = x + half + 4
         for value, label in self._y.ticks.items():

@@ -24,7 +24,7 @@ LINKS_SHOWN = 60
 NODES_SHOWN = 100
 BRANCHES_SHOWN = 60
 
-_MARGIN = 26
+_MARGIN = 29
 _ROUNDS = 60  # of moving a network's nodes: enough for a drawing, and still quick
 _VERDICTS = {"fails": FAILED, "works": WORKING}
 #: The lines that are taken if a part has failed, and if it works.
@@ -319,15 +319,17 @@ def _draw_branches(
     def crowding(point: Point, half: float) -> tuple[int, int]:
         """Count the labels, which matter most, and then the lines that a label would cover."""
         x, y = point
-        near = (abs(x - a) < half + w + 2 and abs(y - b) < 15 for (a, b), w in written.items())
+        # Two digits that are any closer would read as one number.
+        near = (abs(x - a) < half + w + 10 and abs(y - b) < 15 for (a, b), w in written.items())
         return sum(near), sum(curve.passes(point, half + 3) for curve in labels)
 
     # Short branches choose first, since they have the fewest places to choose from.
     for curve in sorted(labels, key=lambda x: x.end[1] - x.start[1]):
         half, top = 3.4 * len(labels[curve]) + 1, curve.start[1]
         gaps = range(round((curve.end[1] - top) / step))
-        # Try five heights in each gap between two rows, starting near the middle of the first.
-        heights = [top + step * (gap + x) for gap in gaps for x in (0.45, 0.32, 0.66, 0.55, 0.72)]
+        # Try six heights in each gap between two rows, starting near the middle of the first.
+        shares = 0.45, 0.32, 0.66, 0.55, 0.72, 0.25
+        heights = [top + step * (gap + x) for gap in gaps for x in shares]
         x, y = min(map(curve.at, heights), key=partial(crowding, half=half))
         written[x, y] = half
         svg.rect(x - half, y - 6, 2 * half, 12, fill=PAPER, stroke="none")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from html import escape
+from itertools import zip_longest
 from typing import SupportsFloat
 
 __all__ = ["Html", "formula", "note", "number", "result", "row", "sub", "sup", "table", "term"]
@@ -11,6 +12,8 @@ __all__ = ["Html", "formula", "note", "number", "result", "row", "sub", "sup", "
 _SUB = str.maketrans("0123456789-+", "₀₁₂₃₄₅₆₇₈₉₋₊")
 _SUP = str.maketrans("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺")
 _TIMES_TEN = re.compile(r"(?<=\d) × (?=10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
+_LONGEST_WHOLE = 10**15  # from here on, a whole number is written with a power of ten
+_TAG = re.compile("<.*?>")
 _WORDS = re.compile(r"[a-z]{2} .*[a-z]{2}")
 _MARKS = {
     "focus": "background:#cc8a0055;outline:2px solid currentColor;outline-offset:-2px;",
@@ -67,9 +70,14 @@ def paragraph(kind: str, text: object) -> Html:
 
 def row(*panels: object) -> Html:
     """Set drawings or tables side by side; on a narrow screen they stack."""
-    cells = "".join(f'<div style="flex:1 1 290px;min-width:0">{markup(p)}</div>' for p in panels)
-    style = "display:flex;flex-wrap:wrap;gap:8px 16px;align-items:center"
-    return Html(f'<div class="rk-row" style="{style}">{cells}</div>')
+
+    def cell(panel: object) -> str:
+        # Small drawings take no more room than they can use, and so stay together in the middle.
+        most = f";max-width:{max(290, panel._widest):.0f}px" if hasattr(panel, "_widest") else ""
+        return f'<div style="flex:1 1 290px;min-width:0{most}">{markup(panel)}</div>'
+
+    style = "display:flex;flex-wrap:wrap;gap:8px 16px;align-items:center;justify-content:center"
+    return Html(f'<div class="rk-row" style="{style}">{"".join(map(cell, panels))}</div>')
 
 
 def table(
@@ -78,7 +86,7 @@ def table(
     *,
     marks: Mapping[tuple[int, int], str] | None = None,
 ) -> Html:
-    """Return a table. Floats are formatted by ``number``.
+    """Return a table. Floats are formatted by ``number``, and alike within a column.
 
     ``marks`` maps (row, column) to "focus", "source", "working", "failed" or "strong".
     """
@@ -86,22 +94,48 @@ def table(
     if unknown := set(marks.values()) - set(_MARKS):
         raise ValueError(f"marks must be among {sorted(_MARKS)}; got {sorted(unknown)}")
 
-    def cell(tag: str, value: object, mark: str | None = None) -> str:
-        text = markup(number(value) if isinstance(value, float) else value)
-        style = f' style="{_MARKS[mark]}"' if mark else ""
-        # Words may wrap on a narrow screen. Numbers, sets and formulas may not.
-        has_words = tag == "td" and _WORDS.search(re.sub("<.*?>", "", text))
-        kind = ' class="rk-words"' if has_words else ""
-        return f"<{tag}{kind}{style}>{text}</{tag}>"
+    rows = [list(values) for values in rows]
+    columns = [_column(values) for values in zip_longest(*rows, fillvalue="")]
 
-    head = "".join(cell("th" if name != "" else "td", name) for name in header)
+    def cell(i: int, j: int) -> str:
+        text = columns[j][i]
+        style = f' style="{_MARKS[marks[i, j]]}"' if (i, j) in marks else ""
+        # Words may wrap on a narrow screen. Numbers, sets and formulas may not.
+        kind = ' class="rk-words"' if _WORDS.search(_TAG.sub("", text)) else ""
+        return f"<td{kind}{style}>{text}</td>"
+
+    head = "".join(f"<th>{_text(x)}</th>" if x != "" else "<td></td>" for x in header)
     body = "".join(
-        f"<tr>{''.join(cell('td', x, marks.get((i, j))) for j, x in enumerate(values))}</tr>"
+        f"<tr>{''.join(cell(i, j) for j in range(len(values)))}</tr>"
         for i, values in enumerate(rows)
     )
     return scrolling(
         f'<table class="rk-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
     )
+
+
+def _text(value: object) -> str:
+    return markup(number(value) if isinstance(value, float) else value)
+
+
+def _column(values: Sequence[object]) -> list[str]:
+    """Write a column's numbers alike.
+
+    >>> _column([0.5, 0.00792, 8.1e-7, 4167, 22750])
+    ['0.5', '7.92 × 10⁻³', '8.1 × 10⁻⁷', '4,167', '22,750']
+    """
+    # Four digits may be a year, so they get a comma only beside a longer number.
+    commas = any(type(x) is int and 10_000 <= abs(x) < _LONGEST_WHOLE for x in values)
+    powers = any(isinstance(x, float) and "× 10⁻" in number(x) for x in values)
+
+    def written(value: object) -> str:
+        if commas and type(value) is int and abs(value) < _LONGEST_WHOLE:
+            return number(value)
+        if powers and isinstance(value, float) and 0 < abs(value) < 0.01:
+            return _with_power(_decimal(value), 4)
+        return _text(value)
+
+    return list(map(written, values))
 
 
 def scrolling(content: str) -> Html:
@@ -115,10 +149,9 @@ def number(value: SupportsFloat, digits: int = 4) -> str:
     >>> number(0.972), number(0.99999412), number(-5.99992e-10), number(1234567)
     ('0.972', '0.99999412', '−6 × 10⁻¹⁰', '1,234,567')
     """
-    if isinstance(value, int) and abs(value) < 10**15:
+    if isinstance(value, int) and abs(value) < _LONGEST_WHOLE:
         return f"{value:,}".replace("-", "−")
-    # Rounding to twelve digits first keeps the last bits of a float from deciding a tie.
-    x = Decimal(value) if isinstance(value, int) else Decimal(f"{float(value):.12g}")
+    x = _decimal(value)
     if not x.is_finite():
         return "undefined" if x.is_nan() else "∞" if x > 0 else "−∞"
     if x == 0:
@@ -128,6 +161,15 @@ def number(value: SupportsFloat, digits: int = 4) -> str:
         if Decimal("0.9") < x < 1:
             places = max(places, digits - 2 - (1 - x).adjusted())
         return _trimmed(f"{x:,.{max(places, 0)}f}").replace("-", "−")
+    return _with_power(x, digits)
+
+
+def _decimal(value: SupportsFloat) -> Decimal:
+    """Round a float to twelve digits, so that its last bits do not decide a tie."""
+    return Decimal(value) if isinstance(value, int) else Decimal(f"{float(value):.12g}")
+
+
+def _with_power(x: Decimal, digits: int) -> str:
     mantissa, exponent = f"{x:.{digits - 1}e}".split("e")
     return f"{_trimmed(mantissa).replace('-', '−')} × 10{sup(int(exponent))}"
 

@@ -75,9 +75,11 @@ def use_style() -> None:
             "grid.color": GREY,
             "grid.linewidth": 1,
             "legend.fontsize": 10,
-            "legend.frameon": False,
+            "legend.edgecolor": "none",
+            "legend.framealpha": 0.85,
             "legend.handletextpad": 0.5,
             "lines.linewidth": 2,
+            "lines.markeredgewidth": 1.4,
         }
     )
     for ticks in ("xtick", "ytick"):  # as in a Chart, the grid stands in for tick marks

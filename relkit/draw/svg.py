@@ -129,7 +129,10 @@ class Svg:
             self.line(x - dx, y - dy, x + dx, y + dy, stroke=FAILED)
             self.line(x - dx, y + dy, x + dx, y - dy, stroke=FAILED)
         if label != "":
-            self.text(x, y, label, size=min(14, 0.55 * height), halo=crossed)
+            size_of_text = min(14, 0.55 * height)
+            if crossed and " " in str(label):  # between two words, the cross would pass for a dot
+                self.circle(x, y, 0.4 * size_of_text, fill=PAPER, stroke="none")
+            self.text(x, y, label, size=size_of_text, halo=crossed)
         self._parts.append("</g>")
 
     def gauge(
@@ -208,6 +211,10 @@ class Svg:
 
     def __repr__(self) -> str:
         return f"<Drawing: {self.alt}>"
+
+    @property
+    def _widest(self) -> float:
+        return self.width * LARGEST_SCALE
 
     def _repr_html_(self) -> str:
         return scrolling(str(self)) if self.width > _PHONE_WIDTH else str(self)

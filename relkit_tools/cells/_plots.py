@@ -28,6 +28,8 @@ _SIZE = re.compile(r"([\d.]+)px")
 #: of a formula's glyphs that share a font in one span, with a list of their places.
 _WHOLE_FONT = re.compile(r"font: ([^;]*?)([\d.]+px) [^;]*")
 _SPAN = re.compile(r"<tspan ([^<>]*)>([^<]*)</tspan>")
+#: matplotlib takes a prime from TeX's font of symbols, where it has the code of a zero.
+_PRIME = re.compile(r"(<tspan [^<>]*cmsy10[^<>]*>)0(?=<)")
 _ATTRIBUTE = re.compile(r'(\w+)="([^"]*)"')
 
 
@@ -80,6 +82,7 @@ def _reset(text: str, width: float) -> str:
     if not sizes:
         return text
     factor = max(_ENLARGED, width * _LEAST_TEXT / max(sizes))
+    text = _PRIME.sub(r"\1′", text)
     text = _STYLE.sub(lambda style: f' style="{_restyled(style[1], factor)}"', text)
     glyphs = sorted(_glyphs(text))
     return _flowed(glyphs) if glyphs else text

@@ -13,10 +13,6 @@ _FORMULA = re.compile(
     r'(<(?:span|div) class="(?:output text_latex )?math notranslate nohighlight"[^>]*>\s*'
     r'(?:<span class="eqno">.*?</span>)?)\\([(\[])([^<]*)\\[)\]]'
 )
-# A browser would break the line between a formula and its bracket, punctuation or hyphen.
-_PUNCTUATED = re.compile(
-    r'([(“]*)(<span class="math notranslate nohighlight">[^<]*</span>)([-.,;:!?)”’]*)'
-)
 
 
 def typeset(site: Path) -> list[str]:
@@ -48,7 +44,4 @@ def _filled(text: str, formulas: list[str]) -> str:
         start = match[1].replace(">", f' data-tex="{escape(unescape(match[3]))}">', 1)
         return start + str(next(remaining))
 
-    def keep_together(match: re.Match[str]) -> str:
-        return f'<span class="rk-together">{match[0]}</span>' if match[1] or match[3] else match[0]
-
-    return _FORMULA.sub(fill, _PUNCTUATED.sub(keep_together, text))
+    return _FORMULA.sub(fill, text)

@@ -27,6 +27,7 @@ from relkit_tools.publish import (
     _cells,
     _faults,
     _imports,
+    _line_breaks,
     _math,
     _notebooks,
     _npm,
@@ -80,6 +81,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", _offer_tools)
     app.connect("doctree-resolved", _cells.mark_up)
     app.connect("doctree-resolved", _describe_plots)
+    app.connect("doctree-resolved", _line_breaks.prevent, priority=900)
     app.connect("html-page-context", _add_scripts)
     app.connect("html-page-context", _mend_theme, priority=900)
     app.connect("build-finished", _make_room, priority=100)

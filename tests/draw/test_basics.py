@@ -74,3 +74,14 @@ def test_ticks_are_few_and_inside(low, ratio, log):
 def test_bad_limits_are_named():
     with pytest.raises(ValueError, match=r"y must be two positive.*\(0, 1\)"):
         Chart(x=(0, 1), y=(0, 1), log_y=True, **LABELS)
+
+
+def test_a_table_writes_each_column_alike_and_lets_only_words_wrap():
+    rows = [[2026, 4167, 0.00792, "pump 1"], [2027, 22750, 8.1e-7, "in the long run"], [2028]]
+    cells = ElementTree.fromstring(table(["year", "n", "F", "note"], rows)).findall(".//tbody//td")
+    assert [cell.text for cell in cells] == [
+        *("2026", "4,167", "7.92 × 10⁻³", "pump 1"),
+        *("2027", "22,750", "8.1 × 10⁻⁷", "in the long run"),
+        "2028",
+    ]
+    assert [cell.text for cell in cells if cell.get("class") == "rk-words"] == ["in the long run"]

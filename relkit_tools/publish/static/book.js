@@ -1,4 +1,4 @@
-// Finishes a page's layout, and fits its formulas. Marks whatever else scrolls sideways, and lets the keyboard reach it.
+// Finishes a page's layout, and fits its formulas and tables. Marks whatever else scrolls sideways, and lets the keyboard reach it.
 (() => {
   "use strict";
 
@@ -63,6 +63,18 @@
     });
   }
 
+  /** Line each column of plain decimals up on the point, by padding the shorter ones. */
+  function alignDecimals(table) {
+    const rows = [...table.tBodies[0].rows];
+    for (let column = 0; column < rows[0]?.cells.length; column++) {
+      const cells = rows.map((row) => row.cells[column]).filter((cell) => cell?.textContent);
+      const decimals = cells.map((cell) => cell.textContent.match(/^[−-]?[\d,]+(\.\d+)?$/));
+      if (!decimals.every(Boolean)) continue;
+      const tails = decimals.map(([, tail]) => (tail ? tail.length - 0.5 : 0)); // a point is half a digit wide
+      cells.forEach((cell, i) => cell.style.setProperty("--rk-gap", `${Math.max(...tails) - tails[i]}ch`));
+    }
+  }
+
   function markEdge(box) {
     const hidden = box.scrollWidth - box.clientWidth - box.scrollLeft;
     box.classList.toggle("rk-more", hidden > 4 && getComputedStyle(box).overflowX !== "visible");
@@ -90,6 +102,8 @@
     }
     page.classList.remove("rk-starting");
   }
+
+  document.querySelectorAll(".rk-table:not(.rk-explorer *)").forEach(alignDecimals);
 
   // A link's target must not move while the page scrolls to it.
   document.addEventListener("click", ({ target }) => {

@@ -21,6 +21,12 @@ def test_labels_stay_text_and_formulas_keep_their_order():
     assert {"The stop, m = ki", "<b>a & b</b>", "a < b"} <= set(labels(figure)[1])
 
 
+def test_a_prime_is_not_taken_for_a_zero():
+    figure = Figure()
+    figure.subplots().set(xlabel="$f'(0)$", ylabel="$f''(t)$")
+    assert {"f′(0)", "f′′(t)"} <= set(labels(figure)[1])
+
+
 @pytest.mark.parametrize("inches", [4, 6, 10])
 def test_no_label_is_under_ten_pixels_on_a_phone(inches):
     figure = Figure(figsize=(inches, 3))
