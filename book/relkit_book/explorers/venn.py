@@ -38,9 +38,10 @@ def reactor(state: list[bool]) -> list[object]:
         verdicts.append("works" if diagram.works(state[:n]) else "has failed")
     # One drawing keeps the two at one scale, and side by side on a phone.
     three, four = pictures
-    both = Svg(three.width + four.width, four.height, f"{three.alt} {four.alt}")
-    both.insert(three, 0, 0)
-    both.insert(four, three.width, 0)
+    trim = 6  # of the blank at each end, or the pair would be too wide for a phone
+    both = Svg(three.width + four.width - 2 * trim, four.height, f"{three.alt} {four.alt}")
+    both.insert(three, -trim, 0)
+    both.insert(four, three.width - trim, 0)
     return [
         result(f"With three sensors the protection {verdicts[0]}. With four it {verdicts[1]}."),
         both,
