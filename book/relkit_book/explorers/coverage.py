@@ -221,7 +221,7 @@ def _name(design: sensitivity.Design) -> str:
 
 @explorer(
     "Eight designs and a deadline",
-    Toggles("sharing", "Groups that share", ["Group 1", "Group 2", "Group 3"], off_mark="P"),
+    Toggles("sharing", "Groups that share", ["Group 1", "Group 2", "Group 3"], off_mark="–"),
     Slider("deadline", "Deadline δ (s)", range(12, 56), 55),
     Choice("coverage", "Coverage, c", _OTHER_COVERAGES),
 )
