@@ -12,12 +12,14 @@ from __future__ import annotations
 
 import ast
 import builtins
+import io
 import json
 import linecache
 import os
 import random
 import re
 import sys
+import tokenize
 import traceback
 import warnings
 from collections.abc import Callable, Iterable
@@ -51,6 +53,8 @@ class _Cell:
 
     tree: ast.Module
     file: str
+    #: A final semicolon hides the cell's last value, but not its figures.
+    hides_value: bool
     imports: list[ast.stmt] = field(default_factory=list)
     #: For a cell that is put off: the namespace that it met, and the names held back from that.
     met: dict[str, object] = field(default_factory=dict)
@@ -96,7 +100,7 @@ class Notebook:
         linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
         quiet = unedited and not asked_for
         try:
-            cell = _Cell(ast.parse(source, file), file)
+            cell = _Cell(ast.parse(source, file), file, _ends_in_a_semicolon(source))
             reach = _reach.of_cell(cell.code(), self._names)
             if unedited:
                 self._set_imports_aside(cell, reach)
@@ -104,7 +108,7 @@ class Notebook:
                 self._count -= 1
                 return json.dumps({"before": sorted(missing)})
             if cell not in self._put_off:
-                self._execute(cell, emit, shows=not quiet and not source.rstrip().endswith(";"))
+                self._execute(cell, emit, shows=not quiet)
         except BaseException as error:
             emit("error", _traceback(error))
             module = "numpy" if "; the limit is" in str(error) else getattr(error, "name", None)
@@ -122,7 +126,9 @@ class Notebook:
             if large and isinstance(node, ast.Import | ast.ImportFrom):
                 names = {x.asname or x.name.partition(".")[0] for x in node.names}
                 used = {x.id for x in ast.walk(cell.tree) if isinstance(x, ast.Name)}
-                taken = self._names.keys() | self._held | self._imports.keys()
+                # A cell that is run again meets its own imports, still set aside.
+                others = {k for k, v in self._imports.items() if ast.dump(v) != ast.dump(node)}
+                taken = self._names.keys() | self._held | others
                 if not names & {"*", *used, *reach.reads, *taken}:
                     cell.tree.body.remove(node)
                     self._imports |= dict.fromkeys(names, node)
@@ -214,11 +220,19 @@ class Notebook:
                 )
                 if isinstance(last, ast.Expr):
                     code = compile(ast.Expression(last.value), cell.file, "eval", dont_inherit=True)
-                    if (value := eval(code, self._names)) is not None and shows:
+                    value = eval(code, self._names)
+                    if value is not None and shows and not cell.hides_value:
                         screen.display(value)
                         vars(builtins)["_"] = value
             finally:
                 (screen.figures if shows else _close_figures)()
+
+
+def _ends_in_a_semicolon(source: str) -> bool:
+    """Tell whether the last of a cell's code, comments aside, is a semicolon."""
+    tokens = tokenize.generate_tokens(io.StringIO(source).readline)
+    code = [x.string for x in tokens if x.string.strip() and x.type != tokenize.COMMENT]
+    return code[-1:] == [";"]
 
 
 def _imported(*nodes: ast.AST) -> set[str]:

@@ -72,6 +72,7 @@ numbers = map(lambda n, kept={list}: n + len(kept), range(10**6))
 del {number}; x = y = 3
 {number} = 1 // 0""".splitlines()
 LOOKS = ["print({list})", "{number}", "{list}, {number}", "c", "f()", "{number};", "set({list})"]
+LOOKS += ["{number};  # hidden", "{number}  # shown;"]
 EVERYTHING = "print(a, b, c, x, y, a is b, next(numbers), rng.random(), random.random())"
 
 
@@ -145,11 +146,25 @@ def test_only_the_books_cells_are_put_off_and_only_until_they_matter():
     assert fetched == [*endings.values(), [LARGE]]
 
 
+def test_running_the_books_imports_again_waits_for_no_package():
+    imports = [f"import {LARGE} as large", True, True]
+    (results,) = run("runner", [[imports, imports, typed("large.__name__")]])
+    assert [result["fetched"] for result in results] == [[], [], [LARGE]]
+    assert text_of(results[-1]) == f"{LARGE!r}\n"
+
+
 def test_each_figure_appears_once_and_those_above_do_not():
     first = "import matplotlib.pyplot as plt\nlines = plt.plot([1, 2])\nplt.show()"
     cell = "lines\nplt.plot([1])\nplt.show()\nprint('between')\nfig, ax = plt.subplots()"
     (results,) = run("runner", [[above(first), typed(cell)]], ["matplotlib"])
     assert [kind for kind, _ in results[1]["shown"]] == ["html", "text", "text", "html"]
+
+
+def test_a_final_semicolon_hides_the_value_but_not_the_figure():
+    plot = "import matplotlib.pyplot as plt\nplt.plot([1, 2])"
+    cells = [plot + ending for ending in (";", ";  # a line", "\nplt.show();")]
+    (results,) = run("runner", [list(map(typed, cells))], ["matplotlib"])
+    assert [[kind for kind, _ in result["shown"]] for result in results] == [["html"]] * 3
 
 
 @pytest.mark.slow
