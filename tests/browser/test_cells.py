@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import threading
 import zipfile
 from functools import partial
@@ -143,6 +144,27 @@ def test_a_chapters_cells_wait_for_no_package_that_they_do_not_need(tab, url):
     assert explorer.locator(".rk-result").inner_text() != before
     answer.get_by_role("button", name="Stop").click()
     expect(answer.locator(".rk-progress")).to_have_text("Stopped.")
+
+
+def test_a_plot_keeps_its_description_until_its_code_is_edited(tab, site, tmp_path):
+    name = "book/09-coverage.html"
+    svg = '<svg class="rk-plot" role="img" aria-label="A plot"></svg>'
+    code = f"from IPython.display import HTML\nHTML({svg!r})"  # the site has no matplotlib
+    html = (site / name).read_text(encoding="utf-8")
+    listed = re.search(r'id="rk-cells">(.*?)</script>', html)[1]
+    cells = [cell | {"source": code} for cell in json.loads(listed)]
+    changes = {name: html.replace(listed, json.dumps(cells)).encode()}
+    with driving.served(driving.variant(site, tmp_path / "site", changes)) as url:
+        page = tab.open(url + name)
+        tab.unfold()
+        plot = page.locator(".rk-cell:has(figure svg.rk-plot)").first
+        description = plot.locator("svg.rk-plot").get_attribute("aria-label")
+        assert description != "A plot"
+        fresh = plot.locator(".rk-fresh svg.rk-plot")
+        run_cell(plot)
+        expect(fresh).to_have_attribute("aria-label", description)
+        run_cell(plot, f"{code}  # edited")
+        expect(fresh).to_have_attribute("aria-label", "A plot")
 
 
 def wheel(name, modules):

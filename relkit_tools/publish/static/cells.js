@@ -54,6 +54,14 @@
       this.output.prepend(...elements);
     }
 
+    // The book's own code draws the plots that the book describes to a screen reader.
+    describe(output) {
+      const built = this.built.flatMap((element) => [...element.querySelectorAll("svg.rk-plot")]);
+      for (const [i, plot] of output.querySelectorAll("svg.rk-plot").entries()) {
+        if (built[i]) plot.ariaLabel = built[i].ariaLabel;
+      }
+    }
+
     say(message) {
       this.status.textContent = message;
     }
@@ -203,6 +211,7 @@
     if (visible && cell.ran !== null) {
       if (error && unedited && !before && !fresh.hasChildNodes()) cell.ran = before;
       else cell.show(fresh);
+      if (unedited) cell.describe(fresh);
       if (generation === kernel.generation) cell.wake(fresh);
       if (!askedFor) cell.say("");
       cell.refresh();
