@@ -200,7 +200,7 @@ def mend(percent: int) -> Question:
         f"{_SHARING} A task must pass through three independent stages. Stages 1 and 3 finish with "
         f"probabilities {number(first)} and {number(third)}. Stage 2 is a work-sharing group of "
         f"two independent units. They have covered failures with probabilities {covered}, and "
-        f"uncovered ones with {uncovered}. If {percent} % of those uncovered failures become "
+        f"uncovered ones with {uncovered}. If {percent}% of those uncovered failures become "
         "covered, what is the probability that the task is finished?",
         first * second * third,
         [

@@ -117,7 +117,7 @@ def fourth(n: int, shape: int, percent: int) -> Question:
     return Question(
         f"A station needs 2 of its {n} pumps to be sound or worn. A pump is sound for a mean of 4 "
         f"years and then worn for a mean of 3; these times are independent and Weibull with shape "
-        f"{shape}. After how many years does the risk of a stop reach {percent} %?",
+        f"{shape}. After how many years does the risk of a stop reach {percent}%?",
         gap,
         [(pump.quantile(allowed(n - 1)), f"That is the gap with {n - 1} pumps.")],
         kind="quantity",
@@ -126,7 +126,7 @@ def fourth(n: int, shape: int, percent: int) -> Question:
         hint="Add the two sojourn times with rk.Degrading, vote, and take a quantile.",
         working=[
             "Let q be the chance that a pump is poor or failed. The station stops with "
-            f"probability q{sup(n)} + {n}q{sup(n - 1)}(1 − q), which is {percent} % at "
+            f"probability q{sup(n)} + {n}q{sup(n - 1)}(1 − q), which is {percent}% at "
             f"q = {number(q)}.",
             f"Convolving the two times gives q = {number(pump.unreliability(low))} at "
             f"{number(low)} years, and {number(pump.unreliability(low + 0.5))} at "

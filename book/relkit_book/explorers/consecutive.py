@@ -108,7 +108,7 @@ def unrolled(n: int, k: int, i: int, q: float) -> list[object]:
             f"{number(terms[i].conditional)} = {number(terms[i].value)}"
         )
     return [
-        result(f"Term {i} is {number(share, 3)} % of the ring's F = {number(total)}."),
+        result(f"Term {i} is {number(share, 3)}% of the ring's F = {number(total)}."),
         row(
             ring(state, k, centre=centre, cut=i == 0),
             Html(f"{_strip(*strip, n)}{formula(working)}"),

@@ -51,7 +51,7 @@ def timeline(times: Sequence[float], states: Sequence[str], *, sharing: bool) ->
     svg, scale = Svg(340, bottom + 42, title), span / max(times)
     svg.text(left + span / 2, 12, title, size=14, font_weight="600")
     for i, (time, state) in enumerate(zip(times, states, strict=True)):
-        y, part = 47 + 36 * i, f"{100 * planned / time:.0f} %" if sharing else "a copy"
+        y, part = 47 + 36 * i, f"{100 * planned / time:.0f}%" if sharing else "a copy"
         svg.component(24, y, i + 1, working=state == "working", size=(30, 26))
         if state == "covered":
             svg.text(
