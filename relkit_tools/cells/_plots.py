@@ -24,7 +24,7 @@ _LEAST_TEXT = 1 / 35
 _MOST_SHAPES = 400  # a larger mesh or cloud of points weighs less as an image
 _STYLE = re.compile(r' style="([^"]*)"(?=[^<>]*>)')  # in a tag, and not in a label's own words
 _SIZE = re.compile(r"([\d.]+)px")
-#: Pyodide's matplotlib is older than the build's. It writes a font as one property, and puts all
+#: The matplotlib 3.8 of an older Pyodide writes a font as one property, and puts all
 #: of a formula's glyphs that share a font in one span, with a list of their places.
 _WHOLE_FONT = re.compile(r"font: ([^;]*?)([\d.]+px) [^;]*")
 _SPAN = re.compile(r"<tspan ([^<>]*)>([^<]*)</tspan>")

@@ -157,7 +157,7 @@ def test_the_browser_gets_the_same_view():
 
 
 def test_the_welcome_explorer_by_hand():
-    assert "probability 0.0523," in welcome.spares.render()  # 1 - 0.9^4 - 4 * 0.1 * 0.9^3
+    assert "probability 0.0523. " in welcome.spares.render()  # 1 - 0.9^4 - 4 * 0.1 * 0.9^3
 
 
 @pytest.mark.parametrize(
